@@ -1,0 +1,1 @@
+"""Storage, macros and functions in DuckDB."""

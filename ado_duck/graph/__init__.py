@@ -1,0 +1,1 @@
+"""Edges in, one checked Graph out."""

@@ -1,0 +1,68 @@
+"""Give columns of text their types, without ever changing an id."""
+
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+
+def trimmed(cells: pa.Array) -> pa.Array:
+    """The cells without padding, and NULL where nothing is left."""
+    cells = pc.utf8_trim_whitespace(cells)
+    empty = pc.equal(pc.binary_length(cells), 0)
+    return pc.if_else(empty, pa.scalar(None, cells.type), cells) if empty.true_count else cells
+
+
+def integers(cells: pa.Array) -> pa.Array | None:
+    """The cells as int64, if writing those integers gives the same text back: not for `007` or `+7`."""
+    try:
+        # Arrow is slow to fail on a long column of text, so the first cells go ahead.
+        cells[:100].cast(pa.int64())
+        values = cells.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return None
+    return values if values.cast(cells.type).equals(cells) else None
+
+
+def typed(columns: Sequence[pa.Array]) -> list[pa.Array]:
+    """Each column as int64 where all its values are integers, and as it is otherwise."""
+    plain = [integers(column) for column in columns]
+    floats = [_whole_floats(c) if values is None else None for c, values in zip(columns, plain, strict=True)]
+    texts = [c for c, a, b in zip(columns, plain, floats, strict=True) if a is None and b is None]
+    result = []
+    for column, values, whole in zip(columns, plain, floats, strict=True):
+        # Where another column keeps the id `1.0` as text, this one must spell it the same way.
+        if whole is not None and not any(_share_a_float(column, text) for text in texts):
+            values = whole
+        result.append(_as_string(column) if values is None else values)
+    return result
+
+
+def edge_names(width: int) -> list[str]:
+    """The names of columns that have no header."""
+    if width == 1:
+        return ["vertex"]
+    return ["source", "target", "weight"][:width] + [f"column{i}" for i in range(4, width + 1)]
+
+
+def all_match(cells: pa.Array, pattern: str) -> bool:
+    """Whether the pattern matches the whole of every cell that is not NULL."""
+    return not any(
+        pc.match_substring_regex(part, f"^(?:{pattern})$").false_count for part in (cells[:100], cells[100:])
+    )
+
+
+def _whole_floats(cells: pa.Array) -> pa.Array | None:
+    """pandas writes 17 as `17.0` once a column has held a missing value."""
+    if not all_match(cells, r"-?\d+(\.0)?"):
+        return None
+    return integers(pc.replace_substring(cells, ".0", ""))
+
+
+def _share_a_float(column: pa.Array, text: pa.Array) -> bool:
+    # A column of numbers with fractions is a weight, unless it also holds something else.
+    return pc.is_in(text.filter(pc.ends_with(text, ".0")), column).true_count > 0
+
+
+def _as_string(cells: pa.Array) -> pa.Array:
+    return cells.cast(pa.string()) if cells.nbytes < 2**31 else cells

@@ -1,0 +1,85 @@
+"""Turn a grid of text cells, from a text file or a worksheet, into a named and typed table."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ado_duck.errors import AdoError
+from ado_duck.graph.columns import find_endpoints
+from ado_duck.graph.files.cells import edge_names, integers, trimmed, typed
+from ado_duck.graph.files.decimals import with_decimal_points
+from ado_duck.graph.files.headers import column_names, has_header, names_weight, repeats_of_first_row
+from ado_duck.graph.files.source import Source
+
+
+def grid_table(
+    source: Source,
+    columns: Sequence[pa.Array],
+    line: int,
+    header: Sequence[str] | None = None,
+    semicolons: bool = False,
+    plain_numbers: bool = False,
+) -> pa.Table:
+    """`line` is where the grid starts. `header` names the columns unless the first row does."""
+    columns = [trimmed(column) for column in columns]
+    filled = reduce(pc.or_, [column.is_valid() for column in columns])
+    if not filled.true_count:
+        raise source.error("There are no rows. Check that this is the right file.")
+    if filled.false_count:
+        columns = [column.filter(filled) for column in columns]
+    # Spreadsheets add empty columns at either side. One between others may be missing values.
+    used = [at for at, column in enumerate(columns) if column.null_count < len(column)]
+    columns = columns[used[0] : used[-1] + 1]
+
+    if header is not None and len(header) == len(columns):
+        names = column_names(header)
+    elif has_header(source, columns, line):
+        top = [column[0].as_py() for column in columns]
+        # Files that were joined end to end repeat their header.
+        rows = pc.invert(repeats_of_first_row(columns))
+        columns = [column.filter(rows) for column in columns]
+        kept = [at for at, name in enumerate(top) if name or not _is_filler(columns[at], at)]
+        columns = [columns[at] for at in kept]
+        names = column_names([top[at] for at in kept])
+    else:
+        names = edge_names(len(columns))
+    if source.holds_edges and not plain_numbers:
+        columns = with_plain_numbers(source, names, columns, semicolons)
+    return pa.table(typed(columns), names=names)
+
+
+def with_plain_numbers(
+    source: Source, names: Sequence[str], columns: Sequence[pa.Array], semicolons: bool = False
+) -> list[pa.Array]:
+    """The columns, with decimal points and no thousands separators in those that cannot be ids."""
+    try:
+        ids: Sequence[str] = find_endpoints(names)
+    except AdoError:
+        # The caller will name the ends. They are among the columns that share values.
+        ids = [
+            name for at, name in enumerate(names) if not names_weight(name) and _shares_values(columns, at)
+        ]
+    return [
+        column
+        if name in ids
+        else with_decimal_points(
+            source, name, column, semicolons, strict=len(names) == 3 or names_weight(name)
+        )
+        for name, column in zip(names, columns, strict=True)
+    ]
+
+
+def _shares_values(columns: Sequence[pa.Array], at: int) -> bool:
+    marked = columns[at].filter(pc.invert(pc.ascii_is_decimal(columns[at])))
+    return any(pc.is_in(other, marked).true_count for i, other in enumerate(columns) if i != at)
+
+
+def _is_filler(cells: pa.Array, position: int) -> bool:
+    """Whether an unnamed column is empty, or is the row numbers that pandas and R write first."""
+    if cells.null_count == len(cells):
+        return True
+    values = integers(cells) if position == 0 and not cells.null_count else None
+    return values is not None and bool((np.diff(values.to_numpy()) > 0).all())

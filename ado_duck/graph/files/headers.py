@@ -1,0 +1,148 @@
+"""Tell titles, column names and data apart at the top of a table."""
+
+import re
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ado_duck.graph.columns import _ENDPOINT_NAMES, _WEIGHT_NAMES, _plain
+from ado_duck.graph.files.decimals import NUMBER, is_number
+from ado_duck.graph.files.source import Source, shown
+
+SAMPLE_ROWS = 200
+_MAX_TITLE_ROWS = 30
+_ENDPOINTS = {*_ENDPOINT_NAMES, ("dep", "arr"), ("org", "des"), ("org", "dst"), ("orig", "dest")}
+_ID_WORDS = {name for pair in _ENDPOINTS for name in pair if len(name) > 2 and name.isalpha()} | {
+    "id", "ids", "vertex", "vertices", "vertexid", "node", "nodes", "nodeid", "name", "label", "code", "key",
+    "pickup", "dropoff", "parent", "child", "sender", "receiver", "city", "airport", "station", "stop", "depot",
+    "customer", "user",
+}  # fmt: skip
+_MISSING = {"na", "nan", "null", "none", "inf", "infinity", "n", ""}  # as _plain spells N/A, \N, - and so on
+
+
+def names_endpoints(row: Sequence[str]) -> bool:
+    """Whether the row has usual names for both ends of an edge."""
+    names = {_plain(cell) for cell in row}
+    return any(a in names and b in names for a, b in _ENDPOINTS)
+
+
+def names_weight(name: str) -> bool:
+    return _plain(name) in _WEIGHT_NAMES
+
+
+def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
+    """How many of the first rows, none of them blank, stand above a table of this width."""
+    filled = [[cell for cell in row if cell] for row in rows]
+    width = min(width, max(map(len, filled[-10:]), default=0))
+    lone = 0  # the rows so far, while each is a single cell of text
+    partial = True
+    for at, cells in enumerate(filled[:_MAX_TITLE_ROWS]):
+        recurs = any(cell in later for later in filled[at + 1 :] if later != cells for cell in cells[:2])
+        textual = not any(map(is_number, cells))
+        if textual and names_endpoints(cells) and (partial or (not recurs and len(cells[0]) > 2)):
+            return at
+        if textual and width == 1 and not recurs and _plain(cells[0]) in ("id", "vertex", "node"):
+            return at
+        if textual and partial and len(cells) == width > 1 and not recurs:
+            below = filled[at + 1 : at + 2]
+            if below and any(map(is_number, below[0])):
+                return at
+        if all(map(is_number, cells)):
+            break
+        if lone == at and textual and len(cells) == 1 < width and not recurs:
+            lone += 1
+        partial = partial and len(cells) != width
+    return lone
+
+
+def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) -> bool:
+    """Whether the first row names the columns. Where the evidence does not say, that is an error."""
+    top = [column[0].as_py() or "" for column in columns]
+    others = pc.invert(repeats_of_first_row(columns))
+    below = [column.filter(others).drop_null() for column in columns]
+    numbers = [cell for cell in top if is_number(cell)]
+    over_numbers = [
+        cell
+        for at, (cell, rest) in enumerate(zip(top, below, strict=True))
+        if cell and not is_number(cell) and (at < 2 or _plain(cell) not in _MISSING) and _mostly_numbers(rest)
+    ]
+    ids = pa.array(top[:2], columns[0].type)
+    recurs = any(pc.is_in(rest, ids).true_count for rest in below[:2])
+    if len(numbers) == len([cell for cell in top if cell]):
+        return _numbers_columns(top, below, recurs)
+
+    shapes = [{_shape(cell) for cell in rest[:SAMPLE_ROWS].to_pylist()} for rest in below[:2]]
+    alike = all(_shape(cell) in shape for cell, shape in zip(top, shapes, strict=False))
+    wordy = [cell for cell in top if _plain(cell) in _ID_WORDS or (len(cell) > 1 and names_weight(cell))]
+    if numbers:
+        if len(wordy) >= 2 and names_endpoints(top) and not recurs:
+            return True
+        if recurs or len(numbers) > len(over_numbers):
+            return False
+    elif (names_endpoints(top) and wordy) or any(cell not in top[:2] for cell in over_numbers):
+        return True
+    elif recurs:
+        return False
+    elif over_numbers or wordy or (names_endpoints(top) and not alike):
+        return True
+    elif all(len(shape) == 1 and re.search("9|AA", min(shape)) for shape in shapes):
+        # The ids below are codes of one pattern, such as JFK or n17.
+        if not names_endpoints(top):
+            return (
+                not alike
+                if alike or not any(_shape(c) in s for c, s in zip(top, shapes))
+                else _unclear(source, top, line)
+            )
+    return _unclear(source, top, line)
+
+
+def _unclear(source: Source, top: Sequence[str], line: int | None) -> bool:
+    names = "id" if len(top) == 1 else "source and target"
+    raise source.error(
+        f"Cannot tell whether the first row, {shown(', '.join(top))}, is a header or data. "
+        f"Make the first row a header with the usual names ({names}).",
+        line,
+    )
+
+
+def repeats_of_first_row(columns: Sequence[pa.Array]) -> pa.Array:
+    same = pa.repeat(True, len(columns[0]))
+    for column in columns:
+        equal = pc.equal(column, column[0]).fill_null(False) if column[0].is_valid else column.is_null()
+        same = pc.and_(same, equal)
+    return same
+
+
+def column_names(header: Sequence[str | None]) -> list[str]:
+    """The header's names, trimmed and distinct. A repeated name gains a `_`, so that both stay candidates."""
+    names: list[str] = []
+    for position, cell in enumerate(header, 1):
+        name = (cell or "").strip() or f"unnamed{position}"
+        while name.lower() in map(str.lower, names):
+            name += "_"
+        names.append(name)
+    return names
+
+
+def _numbers_columns(top: Sequence[str], below: Sequence[pa.Array], recurs: bool) -> bool:
+    """pandas heads unnamed columns 0, 1, 2, which shows beside its index or above ids that are text."""
+    if len(top) > 2 and top == ["", *map(str, range(len(top) - 1))]:
+        return True
+    text_ids = all(len(rest) and not _number_count(rest) for rest in below[:2])
+    return top == [str(i) for i in range(len(top))] and text_ids and not recurs
+
+
+def _number_count(cells: pa.Array) -> int:
+    return pc.match_substring_regex(cells[:SAMPLE_ROWS], f"^(?:{NUMBER})$").true_count
+
+
+def _mostly_numbers(cells: pa.Array) -> bool:
+    return _number_count(cells) > 0.7 * len(cells[:SAMPLE_ROWS])
+
+
+def _shape(cell: str) -> str:
+    """`Aaa-9` for `Bus-17`."""
+    if re.fullmatch(r"[0-9a-fA-F-]{16,}", cell):
+        return "9"  # a UUID or a hash
+    return re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", re.sub(r"\d+", "9", cell)))

@@ -1,0 +1,96 @@
+"""A file's contents, decompressed and decoded, and the errors that point into it."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import warnings
+import zipfile
+import zlib
+from functools import cached_property
+from pathlib import Path
+
+from ado_duck.errors import AdoError, AdoWarning
+from ado_duck.graph.files.decoding import UndecodableError, to_utf8
+
+
+class Source:
+    def __init__(self, path: str, holds_edges: bool) -> None:
+        self.path = path
+        self.holds_edges = holds_edges  # as opposed to pairs or vertices
+        self.suffix = suffix_of(path)
+        self.data = self._decompress(self._load())
+
+    @cached_property
+    def text(self) -> bytes:
+        """The contents as UTF-8, every line ended by one line feed."""
+        try:
+            text, caveat = to_utf8(self.data)
+        except UndecodableError as error:
+            raise self.error(str(error), error.line) from None
+        if caveat:
+            self.warn(caveat)
+        if b"\r" in text:
+            text = re.sub(rb"\r\r+\n", b"\n", text) if b"\r\r\n" in text else text
+            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = text.removesuffix(b"\x1a")  # the end-of-file mark that `copy a+b` appends on Windows
+        return text if text.endswith(b"\n") else text + b"\n"
+
+    def error(self, problem: str, line: int | None = None) -> AdoError:
+        return AdoError(f"{self.path}{'' if line is None else f', line {line}'}: {problem}")
+
+    def warn(self, problem: str) -> None:
+        warnings.warn(f"{self.path}: {problem}", AdoWarning, stacklevel=2)
+
+    def _load(self) -> bytes:
+        try:
+            return Path(self.path).expanduser().read_bytes()
+        except (OSError, ValueError, RuntimeError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise self.error(f"{reason}. Give the path of one readable, local file.") from None
+
+    def _decompress(self, data: bytes) -> bytes:
+        # The first bytes decide, because browsers unpack downloads and keep their names.
+        try:
+            if data.startswith(b"\x1f\x8b"):
+                return gzip.decompress(data)
+            if data.startswith(b"\xfd7zXZ"):
+                return lzma.decompress(data)
+            if re.match(rb"BZh\d1AY&SY", data):
+                return bz2.decompress(data)
+            if data.startswith(b"\x28\xb5\x2f\xfd"):
+                import pyarrow as pa
+
+                return pa.input_stream(pa.py_buffer(data), compression="zstd").read()
+            if self.path.lower().endswith(".zip"):
+                return self._unzip(data)
+        except AdoError:
+            raise
+        except (OSError, EOFError, ValueError, RuntimeError, *_DAMAGE) as error:
+            raise self.error(
+                f"Cannot decompress it ({error}). It is cut off or damaged: download or copy it again."
+            ) from None
+        return data
+
+    def _unzip(self, data: bytes) -> bytes:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            names = [name for name in archive.namelist() if not re.search(r"^__MACOSX/|/$", name)]
+            if len(names) != 1:
+                raise self.error(f"The archive holds {len(names)} files. Unpack it, and name one of them.")
+            self.suffix = suffix_of(names[0])
+            return archive.read(names[0])
+
+
+_DAMAGE = (zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+def suffix_of(name: str) -> str:
+    """The suffix that names the format: `.csv` for `Edges.CSV.gz`."""
+    found = re.search(r"\.\w+\Z", re.sub(r"\.(gz|xz|bz2|zst|zip)\Z", "", name.lower()))
+    return found[0] if found else ""
+
+
+def shown(value: str) -> str:
+    """A value or line, quoted and short enough for a message."""
+    return repr(value if len(value) <= 60 else value[:57] + "...")

@@ -1,6 +1,6 @@
 """Give columns of text their types, without ever changing an id."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -24,16 +24,19 @@ def integers(cells: pa.Array) -> pa.Array | None:
     return values if values.cast(cells.type).equals(cells) else None
 
 
-def typed(columns: Sequence[pa.Array]) -> list[pa.Array]:
-    """Each column as int64 where all its values are integers, and as it is otherwise."""
+def typed(columns: Sequence[pa.Array], ids: Collection[int] = ()) -> list[pa.Array]:
+    """Each column as int64 where all its values are integers, and as it is otherwise.
+
+    `ids` are the positions of columns that must agree on how an id is spelt.
+    """
     plain = [integers(column) for column in columns]
     floats = [_whole_floats(c) if values is None else None for c, values in zip(columns, plain, strict=True)]
-    texts = [c for c, a, b in zip(columns, plain, floats, strict=True) if a is None and b is None]
+    texts = [columns[at] for at in ids if plain[at] is None and floats[at] is None]
     result = []
-    for column, values, whole in zip(columns, plain, floats, strict=True):
-        # Where another column keeps the id `1.0` as text, this one must spell it the same way.
-        if whole is not None and not any(_share_a_float(column, text) for text in texts):
-            values = whole
+    for at, (column, values) in enumerate(zip(columns, plain, strict=True)):
+        # Where one end keeps the id `1.0` as text, the other must keep it too.
+        if floats[at] is not None and not (at in ids and any(_share_a_float(column, text) for text in texts)):
+            values = floats[at]
         result.append(_as_string(column) if values is None else values)
     return result
 
@@ -60,7 +63,6 @@ def _whole_floats(cells: pa.Array) -> pa.Array | None:
 
 
 def _share_a_float(column: pa.Array, text: pa.Array) -> bool:
-    # A column of numbers with fractions is a weight, unless it also holds something else.
     return pc.is_in(text.filter(pc.ends_with(text, ".0")), column).true_count > 0
 
 

@@ -18,10 +18,9 @@ from ado_duck.graph.files.source import Source
 def grid_table(
     source: Source,
     columns: Sequence[pa.Array],
-    line: int,
+    line: int | None = None,
     header: Sequence[str] | None = None,
     semicolons: bool = False,
-    plain_numbers: bool = False,
 ) -> pa.Table:
     """`line` is where the grid starts. `header` names the columns unless the first row does."""
     columns = [trimmed(column) for column in columns]
@@ -46,35 +45,38 @@ def grid_table(
         names = column_names([top[at] for at in kept])
     else:
         names = edge_names(len(columns))
-    if source.holds_edges and not plain_numbers:
-        columns = with_plain_numbers(source, names, columns, semicolons)
-    return pa.table(typed(columns), names=names)
+    return named_table(source, names, columns, semicolons)
 
 
-def with_plain_numbers(
+def named_table(
     source: Source, names: Sequence[str], columns: Sequence[pa.Array], semicolons: bool = False
-) -> list[pa.Array]:
-    """The columns, with decimal points and no thousands separators in those that cannot be ids."""
+) -> pa.Table:
+    """The typed table, with plain numbers in the columns of an edge file that cannot be ids."""
+    ids = _id_columns(names, columns)
+    columns = list(columns)
+    for at, name in enumerate(names):
+        if source.holds_edges and len(names) > 2 and at not in ids:
+            is_weight = len(names) == 3 or names_weight(name)
+            columns[at] = with_decimal_points(source, name, columns[at], semicolons, strict=is_weight)
+    return pa.table(typed(columns, ids), names=names)
+
+
+def _id_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> list[int]:
     try:
-        ids: Sequence[str] = find_endpoints(names)
+        return [names.index(name) for name in find_endpoints(names)]
     except AdoError:
-        # The caller will name the ends. They are among the columns that share values.
-        ids = [
-            name for at, name in enumerate(names) if not names_weight(name) and _shares_values(columns, at)
+        # The caller will name the ends. Of those, only ids such as `3,4` or `1.10` are at risk of being
+        # rewritten, and the two ends share some.
+        marked = {
+            at: column.filter(pc.invert(pc.match_substring_regex(column, r"^-?\d+(\.0)?$")))
+            for at, column in enumerate(columns)
+            if not names_weight(names[at])
+        }
+        return [
+            at
+            for at, cells in marked.items()
+            if any(pc.is_in(other, cells).true_count for i, other in marked.items() if i != at)
         ]
-    return [
-        column
-        if name in ids
-        else with_decimal_points(
-            source, name, column, semicolons, strict=len(names) == 3 or names_weight(name)
-        )
-        for name, column in zip(names, columns, strict=True)
-    ]
-
-
-def _shares_values(columns: Sequence[pa.Array], at: int) -> bool:
-    marked = columns[at].filter(pc.invert(pc.ascii_is_decimal(columns[at])))
-    return any(pc.is_in(other, marked).true_count for i, other in enumerate(columns) if i != at)
 
 
 def _is_filler(cells: pa.Array, position: int) -> bool:

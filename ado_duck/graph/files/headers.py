@@ -73,7 +73,8 @@ def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) ->
         return _numbers_columns(top, below, recurs)
 
     shapes = [{_shape(cell) for cell in rest[:SAMPLE_ROWS].to_pylist()} for rest in below[:2]]
-    alike = all(_shape(cell) in shape for cell, shape in zip(top, shapes, strict=False))
+    fits = [_shape(cell) in shape for cell, shape in zip(top, shapes, strict=False)]
+    alike = all(fits)
     wordy = [cell for cell in top if _plain(cell) in _ID_WORDS or (len(cell) > 1 and names_weight(cell))]
     if numbers:
         if len(wordy) >= 2 and names_endpoints(top) and not recurs:
@@ -86,18 +87,10 @@ def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) ->
         return False
     elif over_numbers or wordy or (names_endpoints(top) and not alike):
         return True
-    elif all(len(shape) == 1 and re.search("9|AA", min(shape)) for shape in shapes):
+    elif not names_endpoints(top) and all(len(s) == 1 and re.search("9|AA", min(s)) for s in shapes):
         # The ids below are codes of one pattern, such as JFK or n17.
-        if not names_endpoints(top):
-            return (
-                not alike
-                if alike or not any(_shape(c) in s for c, s in zip(top, shapes))
-                else _unclear(source, top, line)
-            )
-    return _unclear(source, top, line)
-
-
-def _unclear(source: Source, top: Sequence[str], line: int | None) -> bool:
+        if alike or not any(fits):
+            return not alike
     names = "id" if len(top) == 1 else "source and target"
     raise source.error(
         f"Cannot tell whether the first row, {shown(', '.join(top))}, is a header or data. "

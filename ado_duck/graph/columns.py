@@ -17,10 +17,9 @@ _ENDPOINT_NAMES = [
     *((form.format(a), form.format(b)) for a, b in _ENDPOINT_STEMS for form in _ENDPOINT_FORMS),
     *((stem + a, stem + b) for stem in ("node", "vertex", "id", "v") for a, b in ("12", "ab")),
 ]
-_WEIGHT_NAMES = {
-    "weight", "w", "cost", "length", "len", "distance", "dist", "duration", "traveltime",
-    "km", "metres", "meters", "miles", "minutes", "seconds",
-}  # fmt: skip
+_WEIGHT_NAMES = {"weight", "w", "cost", "length", "len", "distance", "dist"}
+# These are the weight only where no other column could be.
+_MEASURE_NAMES = {"duration", "traveltime", "km", "metres", "meters", "miles", "minutes", "seconds"}
 _ID_OR_DATE_WORDS = {
     "id", "gid", "fid", "eid", "oid", "osmid", "rowid", "edgeid", "uuid", "key", "index", "idx", "unnamed",
     "date", "datetime", "timestamp", "ts", "epoch", "year", "month", "day", "created", "updated", "since",
@@ -54,7 +53,9 @@ def find_columns(
     return Columns(source, target, weight)
 
 
-def find_endpoints(names: Sequence[str], source: str | None = None, target: str | None = None) -> tuple[str, str]:
+def find_endpoints(
+    names: Sequence[str], source: str | None = None, target: str | None = None
+) -> tuple[str, str]:
     """The two columns that hold vertex ids."""
     source = None if source is None else _named(names, source)
     target = None if target is None else _named(names, target)
@@ -81,7 +82,9 @@ def find_endpoints(names: Sequence[str], source: str | None = None, target: str 
     if len(names) in (2, 3):
         for a, b in (names[0], names[1]), (names[1], names[0]):
             # In (id, a, b) or (weight, a, b), the first two columns are not the ends.
-            suspect = len(names) == 3 and any(_plain(n) in _WEIGHT_NAMES | _ID_OR_DATE_WORDS for n in (a, b))
+            suspect = len(names) == 3 and any(
+                _plain(n) in _WEIGHT_NAMES | _MEASURE_NAMES | _ID_OR_DATE_WORDS for n in (a, b)
+            )
             if source in (None, a) and target in (None, b) and not suspect:
                 return a, b
     raise AdoError(
@@ -95,10 +98,11 @@ def _find_weight(others: Sequence[str], numeric: Collection[str]) -> str | None:
         return usual[0]
     if not others:
         return None
-    if not usual and len(others) == 1 and others[0] in numeric and not _looks_like_id_or_date(others[0]):
-        return others[0]
+    possible = [name for name in others if name in numeric and not _looks_like_id_or_date(name)]
+    if not usual and len(possible) == 1 and (len(others) == 1 or _plain(possible[0]) in _MEASURE_NAMES):
+        return possible[0]
     raise AdoError(
-        f"Cannot tell whether the weight is in: {', '.join(usual or others)}. "
+        f"Cannot tell whether the weight is in: {', '.join(usual or possible or others)}. "
         "Set weight to its column, or weighted to false to count hops."
     )
 

@@ -1,0 +1,4 @@
+from ado_duck.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="ado-duck")

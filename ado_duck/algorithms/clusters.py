@@ -1,0 +1,88 @@
+"""Thorup and Zwick's clusters and bunches (section 4.1)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ado_duck.algorithms.compiling import kernel
+from ado_duck.algorithms.levels import Cut
+from ado_duck.algorithms.rows import distribute
+from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.arrays import Adjacency, Array, Bunches, offsets_of
+from ado_duck.job import Job
+
+_BUFFER_ENTRIES = 1 << 20
+
+
+class Clusters(NamedTuple):
+    """The clusters of some centres, one after the other."""
+
+    centres: Array
+    sizes: Array
+    vertices: Array
+    distances: Array
+
+
+def grow_clusters(
+    graph: Adjacency, centres: Array, cut: Cut, dtype: np.dtype[Any], job: Job
+) -> list[Clusters]:
+    room = graph.vertex_count + _BUFFER_ENTRIES
+    centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
+    scratch = [
+        (new_search(graph), np.empty(room, np.uint32), np.empty(room, dtype)) for _ in range(job.threads)
+    ]
+
+    def grow(first: int, stop: int, thread: int) -> list[Clusters]:
+        search, vertices, distances = scratch[thread]
+        parts = []
+        while first < stop:
+            if thread == 0:
+                job.report("growing clusters", first, len(centres))
+            grown, count = _grow(
+                graph, cut, search, Clusters(centres[first:stop], sizes[first:stop], vertices, distances)
+            )
+            done = slice(first, first + grown)
+            parts.append(
+                Clusters(centres[done], sizes[done], vertices[:count].copy(), distances[:count].copy())
+            )
+            first += grown
+        return parts
+
+    return [part for chunk in job.split(len(centres), grow, most=1024) for part in chunk]
+
+
+def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]) -> Bunches:
+    """w is in v's bunch where v is in w's cluster. Empties `clusters` as it goes, to spare memory."""
+    sizes = np.zeros(vertex_count, np.int64)
+    for part in clusters:
+        sizes += np.bincount(part.vertices, minlength=vertex_count)
+    offsets = offsets_of(sizes)
+    bunches = Bunches(offsets, np.empty(offsets[-1], np.uint32), np.empty(offsets[-1], dtype))
+    free = offsets[:-1].copy()
+    while clusters:
+        part = clusters.pop(0)
+        distribute(part.vertices, np.repeat(part.centres, part.sizes), part.distances, free, *bunches[1:])
+    return bunches
+
+
+@kernel
+def _grow(graph: Adjacency, cut: Cut, search: Search, clusters: Clusters) -> tuple[int, int]:
+    """Grow clusters until the buffers may not hold another; return the numbers of clusters and of entries."""
+    count = 0
+    for i in range(len(clusters.centres)):
+        if count > _BUFFER_ENTRIES:
+            return i, count
+        radius = cut.radius[cut.level[clusters.centres[i]]]
+        if radius[clusters.centres[i]] == 0:
+            continue
+        start(search, clusters.centres[i])
+        while pending(search):
+            vertex = settle(search)
+            clusters.vertices[count], clusters.distances[count] = vertex, search.distance[vertex]
+            clusters.sizes[i] += 1
+            count += 1
+            for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+                if search.distance[vertex] + graph.weights[arc] < radius[graph.targets[arc]]:
+                    relax(search, graph, vertex, arc)
+        clear(search)
+    return len(clusters.centres), count

@@ -1,0 +1,246 @@
+"""Order vertices by contracting them, as in contraction hierarchies, for as long as that is cheap.
+
+Each round removes an independent set of unimportant vertices and adds the shortcuts that keep the
+distances among the rest. Roads melt away entirely; a small-world graph leaves a core.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ado_duck.algorithms.compiling import inlined, kernel
+from ado_duck.algorithms.rows import renumbered
+from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.arrays import Adjacency, Array, inverse, offsets_of, ranges
+from ado_duck.job import Job
+
+_MAX_DEGREE = 100
+_MAX_GROWTH = 4.0  # shortcuts added for each edge removed
+_DEPTH_WEIGHT = 0.3  # against growth; it spreads the contractions evenly
+_ROUND_SHARE = 0.3  # only this share, the least important, may go in a round
+_GUESS_BUDGET, _WITNESS_BUDGET = 20, 100  # arcs that a witness search may scan, for each neighbour
+
+
+class Hierarchy(NamedTuple):
+    """Vertices by rank, 0 being the most important: first the core, then the rounds from last to first."""
+
+    order: Array  # the vertex of each rank
+    core: Adjacency  # with the shortcuts that keep its distances
+    upward: Adjacency  # each contracted vertex's arcs at the time it went
+    rounds: Array  # the ranks at which the rounds start, and the number of vertices
+
+
+def contract(graph: Adjacency, core_size: int, keep_until: Array, job: Job) -> Hierarchy:
+    """Contract down to `core_size` vertices at best. Rows must be sorted.
+
+    Vertex v stays while more than keep_until[v] vertices remain.
+    """
+    n, all_arcs = graph.vertex_count, 1 + len(graph.targets)
+    names = np.arange(n, dtype=np.uint32)
+    depth, growth, stale = np.zeros(n, np.int32), np.zeros(n), np.ones(n, np.bool_)
+    searches = _Searches(job)
+    gone: list[tuple[Array, Array, Array, Array]] = []
+    while len(names) > core_size:
+        job.report("ordering vertices", n - len(names), n)
+        degrees = graph.degrees
+        allowed = (degrees <= min(_MAX_DEGREE, 1.5 * np.median(degrees) + 1)) & (
+            keep_until[names] >= len(names)
+        )
+        changed = np.flatnonzero(stale & allowed)
+        shortcuts = searches.find_shortcuts(graph, changed, np.zeros(len(names), np.bool_), _GUESS_BUDGET)
+        growth[changed] = shortcuts.counts / np.maximum(degrees[changed], 1)
+        stale[changed] = False
+
+        priority = np.where(allowed & (growth <= _MAX_GROWTH), growth + _DEPTH_WEIGHT * depth, np.inf)
+        chosen = np.zeros(len(names), np.bool_)
+        _choose(graph, priority, _quantile(priority), chosen)
+        leaving = np.flatnonzero(chosen)
+        arcs_saved = 2 * float((1 - growth[leaving]) @ degrees[leaving])
+        if not _pays(
+            len(leaving) / len(names), arcs_saved / (1 + len(graph.targets)), len(graph.targets) / all_arcs
+        ):
+            break
+
+        arcs = ranges(graph.offsets[leaving], degrees[leaving])
+        neighbours = graph.targets[arcs]
+        gone.append((names[leaving], degrees[leaving], names[neighbours], graph.weights[arcs]))
+        stale[neighbours] = True
+        np.maximum.at(depth, neighbours, np.repeat(depth[leaving] + 1, degrees[leaving]))
+        graph = _without(graph, chosen, searches.find_shortcuts(graph, leaving, chosen, _WITNESS_BUDGET))
+        staying = np.flatnonzero(~chosen)
+        names, depth, growth, stale = names[staying], depth[staying], growth[staying], stale[staying]
+
+    core = (names, np.zeros(len(names), np.int64), np.empty(0, np.uint32), np.empty(0))
+    order, sizes, targets, weights = (np.concatenate(part) for part in zip(core, *gone[::-1], strict=True))
+    upward = Adjacency.of(offsets_of(sizes), inverse(order)[targets], weights)
+    return Hierarchy(order, graph, upward, np.cumsum([len(part[0]) for part in (core, *gone[::-1])]))
+
+
+def with_core_order(hierarchy: Hierarchy, core_order: Array) -> Hierarchy:
+    """The same hierarchy, in which the core vertex of rank core_order[i] gets rank i."""
+    ranks = np.concatenate([core_order, np.arange(len(core_order), len(hierarchy.order))])
+    upward = hierarchy.upward._replace(targets=inverse(ranks)[hierarchy.upward.targets])
+    return Hierarchy(hierarchy.order[ranks], renumbered(hierarchy.core, core_order), upward, hierarchy.rounds)
+
+
+class _Shortcuts(NamedTuple):
+    """For each of some vertices, a degree × degree table: which pairs of its neighbours need a shortcut."""
+
+    offsets: Array
+    needed: Array
+    counts: Array
+
+
+class _Searches:
+    """The threads' witness searches, kept from round to round."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._arcs = -1
+
+    def find_shortcuts(self, graph: Adjacency, vertices: Array, chosen: Array, budget: int) -> _Shortcuts:
+        if len(graph.targets) > self._arcs:
+            self._arcs = len(graph.targets)
+            self._searches = [new_search(graph) for _ in range(self._job.threads)]
+        offsets = offsets_of((graph.offsets[vertices + 1] - graph.offsets[vertices]) ** 2)
+        found = _Shortcuts(offsets, np.zeros(offsets[-1], np.bool_), np.zeros(len(vertices), np.int64))
+        self._job.split(
+            len(vertices),
+            lambda first, stop, thread: _find_shortcuts(
+                graph, vertices, first, stop, chosen, budget, self._searches[thread], found
+            ),
+            least=1 + 500 * len(vertices) // (1 + int(offsets[-1])),
+        )
+        return found
+
+
+def _pays(vertices_saved: float, arcs_saved: float, arcs_left: float) -> bool:
+    """Whether a round is worth doing, from shares of the graph. Small worlds never get rid of their arcs."""
+    if arcs_left > 0.5:
+        return vertices_saved > 0.22 or arcs_saved > 0.02
+    return vertices_saved > 0.005
+
+
+def _quantile(priority: Array) -> float:
+    sample = np.sort(priority[:: 1 + len(priority) // 4096])
+    return float(sample[int(_ROUND_SHARE * len(sample))])
+
+
+def _without(graph: Adjacency, chosen: Array, shortcuts: _Shortcuts) -> Adjacency:
+    # A chosen vertex's place among the chosen; any other's number in the new graph.
+    before = np.cumsum(chosen) - chosen
+    number = np.where(chosen, before, np.arange(len(chosen)) - before)
+    n, room = len(chosen) - len(shortcuts.counts), len(graph.targets) + 2 * int(shortcuts.counts.sum())
+    offsets, targets, weights = np.zeros(n + 1, np.int64), np.empty(room, np.uint32), np.empty(room)
+    _merge(graph, chosen, number, shortcuts, np.full(n, -1), Adjacency(offsets, targets, weights, 0.0))
+    return renumbered(Adjacency.of(offsets, targets[: offsets[-1]], weights[: offsets[-1]]), np.arange(n))
+
+
+@kernel
+def _choose(graph: Adjacency, priority: Array, threshold: float, chosen: Array) -> None:
+    """Mark an independent set: the vertices up to the threshold that no neighbour undercuts."""
+    for vertex in range(len(priority)):
+        if priority[vertex] > threshold or priority[vertex] == np.inf:
+            continue
+        chosen[vertex] = True
+        for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            if chosen[graph.targets[arc]] or priority[graph.targets[arc]] < priority[vertex]:
+                chosen[vertex] = False
+                break
+
+
+@kernel
+def _find_shortcuts(
+    graph: Adjacency,
+    vertices: Array,
+    first: int,
+    stop: int,
+    chosen: Array,
+    budget: int,
+    search: Search,
+    found: _Shortcuts,
+) -> None:
+    """A pair of neighbours needs a shortcut unless a witness path is found that is as short without the vertex."""
+    for index in range(first, stop):
+        vertex, table = vertices[index], found.offsets[index]
+        row = graph.offsets[vertex]
+        degree = graph.offsets[vertex + 1] - row
+        for i in range(degree - 1):
+            source, radius = graph.targets[row + i], -1.0
+            for j in range(i + 1, degree):
+                through = graph.weights[row + i] + graph.weights[row + j]
+                arc = _find_arc(graph, source, graph.targets[row + j])
+                if arc < 0 or graph.weights[arc] > through:
+                    found.needed[table + i * degree + j] = True
+                    radius = max(radius, through)
+            if radius < 0:
+                continue
+            _search_witnesses(graph, source, vertex, chosen, radius, budget * degree, search)
+            for j in range(i + 1, degree):
+                if search.distance[graph.targets[row + j]] <= graph.weights[row + i] + graph.weights[row + j]:
+                    found.needed[table + i * degree + j] = False
+                found.needed[table + j * degree + i] = found.needed[table + i * degree + j]
+                found.counts[index] += found.needed[table + i * degree + j]
+            clear(search)
+
+
+@inlined
+def _search_witnesses(
+    graph: Adjacency, source: int, avoided: int, chosen: Array, radius: float, budget: int, search: Search
+) -> None:
+    start(search, source)
+    while pending(search):
+        vertex = settle(search)
+        budget -= graph.offsets[vertex + 1] - graph.offsets[vertex]
+        if budget < 0 or search.distance[vertex] + graph.lightest > radius:
+            return
+        # The chosen go in the order of their numbers, so that no two are each other's witness.
+        if vertex == avoided or (chosen[vertex] and vertex < avoided):
+            continue
+        for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            if search.distance[vertex] + graph.weights[arc] <= radius:
+                relax(search, graph, vertex, arc)
+
+
+@inlined
+def _find_arc(graph: Adjacency, source: int, target: int) -> int:
+    low, size = graph.offsets[source], graph.offsets[source + 1] - graph.offsets[source]
+    while size > 1:
+        half = size >> 1
+        low += half * (graph.targets[low + half] <= target)
+        size -= half
+    return low if graph.targets[low] == target else -1
+
+
+@kernel
+def _merge(
+    graph: Adjacency, chosen: Array, number: Array, shortcuts: _Shortcuts, place: Array, result: Adjacency
+) -> None:
+    """Write each staying vertex's arcs and shortcuts, the lightest to each target."""
+    end = 0
+    for vertex in range(len(chosen)):
+        if chosen[vertex]:
+            continue
+        row = end
+        for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            via, weight = graph.targets[arc], graph.weights[arc]
+            if not chosen[via]:
+                end = _add_arc(result, row, end, place, number[via], weight)
+                continue
+            via_row = graph.offsets[via]
+            degree = graph.offsets[via + 1] - via_row
+            table = shortcuts.offsets[number[via]] + (_find_arc(graph, via, vertex) - via_row) * degree
+            for j in range(degree):
+                if shortcuts.needed[table + j]:
+                    target = number[graph.targets[via_row + j]]
+                    end = _add_arc(result, row, end, place, target, weight + graph.weights[via_row + j])
+        result.offsets[number[vertex] + 1] = end
+
+
+@inlined
+def _add_arc(result: Adjacency, row: int, end: int, place: Array, target: int, weight: float) -> int:
+    if place[target] >= row:
+        result.weights[place[target]] = min(result.weights[place[target]], weight)
+        return end
+    place[target], result.targets[end], result.weights[end] = end, target, weight
+    return end + 1

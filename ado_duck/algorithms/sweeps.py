@@ -1,0 +1,61 @@
+"""Searches that cover the whole graph once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ado_duck.algorithms.compiling import kernel
+from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.arrays import FAR, Adjacency, Array
+
+
+class Survey(NamedTuple):
+    order: Array  # neighbours are close together in it, so as a numbering it suits the cache
+    limit: float  # no finite distance is above this
+    dtype: np.dtype[Any]  # the narrowest type that holds every distance exactly
+
+
+def survey(graph: Adjacency) -> Survey:
+    order = np.empty(graph.vertex_count, np.uint32)
+    limit = 2 * _search_components(graph, new_search(graph), np.zeros(len(order), np.bool_), order)
+    if limit < FAR // 2 and np.array_equal(graph.weights, np.floor(graph.weights)):
+        return Survey(order, limit, np.dtype(np.int32))
+    return Survey(order, np.inf, np.dtype(np.float64))
+
+
+def nearest_centres(graph: Adjacency, centres: Array) -> tuple[Array, Array]:
+    """Each vertex's nearest centre (-1 where its component has none), and the distance to it."""
+    search = new_search(graph)
+    nearest = np.full(graph.vertex_count, -1, np.int32)
+    _search_from_all(graph, centres.astype(np.uint32), search, nearest)
+    return nearest, search.distance
+
+
+@kernel
+def _search_components(graph: Adjacency, search: Search, seen: Array, order: Array) -> float:
+    count, radius = 0, 0.0
+    for root in range(len(order)):
+        if seen[root]:
+            continue
+        start(search, root)
+        while pending(search):
+            vertex = settle(search)
+            seen[vertex], order[count] = True, vertex
+            count += 1
+            radius = max(radius, search.distance[vertex])
+            for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+                relax(search, graph, vertex, arc)
+        clear(search)
+    return radius
+
+
+@kernel
+def _search_from_all(graph: Adjacency, centres: Array, search: Search, nearest: Array) -> None:
+    for centre in centres:
+        start(search, centre)
+        nearest[centre] = centre
+    while pending(search):
+        vertex = settle(search)
+        for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            if relax(search, graph, vertex, arc):
+                nearest[graph.targets[arc]] = nearest[vertex]

@@ -1,0 +1,211 @@
+"""The command line. Results go to standard output, messages to standard error."""
+
+import contextlib
+import csv
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import click
+import duckdb
+
+import ado_duck
+from ado_duck.db import catalog, sql
+from ado_duck.db.database import open_database
+from ado_duck.db.sql import Connection, identifier
+from ado_duck.errors import AdoError
+from ado_duck.options import METHODS, oracle_name
+
+_ROWS_PER_FETCH = 10_000
+_existing_database = click.argument("database", metavar="DB", type=click.Path(exists=True, dir_okay=False))
+_name = click.option("--name", default="ado", show_default=True, help="The oracle's name.")
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+            try:
+                return super().invoke(context)
+            except (AdoError, duckdb.Error) as error:
+                raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(ado_duck.__version__, prog_name="ado-duck")
+def main() -> None:
+    """Shortest-path distances in a DuckDB file.
+
+    \b
+    ado-duck build roads.duckdb roads.csv
+    ado-duck query roads.duckdb 17 42
+    ado-duck sql roads.duckdb 'SELECT ado_distance(a, b) FROM trips'
+    """
+
+
+@main.command()
+@click.argument("database", metavar="DB", type=click.Path(dir_okay=False))
+@click.argument("edges", metavar="INPUT")
+@_name
+@click.option("--source", metavar="COLUMN", help="One end of each edge.  [default: found by name]")
+@click.option("--target", metavar="COLUMN", help="The other end.  [default: found by name]")
+@click.option("--weight", metavar="COLUMN", help="Each edge's length.  [default: found by name]")
+@click.option("--weighted/--unweighted", " /--no-weighted", default=True, help="--unweighted counts hops.")
+@click.option(
+    "--method",
+    type=click.Choice(METHODS, case_sensitive=False),
+    default="pruned",
+    show_default=True,
+    help="See docs/methods.md.",
+)
+@click.option(
+    "--stretch",
+    type=float,
+    help="No answer is more than this many times the true distance; 1 is exact.  [default: 3, or 1 if cheap]",
+)
+@click.option("--k", "-k", type=int, help="The papers' parameter, instead of --stretch.")
+@click.option(
+    "--seed", type=int, default=0, show_default=True, help="The same edges and seed give the same answers."
+)
+@click.option(
+    "--vertices", metavar="INPUT", help="A one-column table or file of ids, for vertices with no edge."
+)
+@click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
+@click.option("--threads", type=click.IntRange(min=1), help="Threads to build on.  [default: all cores]")
+def build(database: str, edges: str, threads: int | None, **options: Any) -> None:
+    """Build an oracle and store it in DB.
+
+    INPUT is a table or view in DB, or a file of edges: CSV, Parquet, DIMACS .gr and other formats,
+    compressed or not. DB is created if it does not exist.
+    """
+    with (
+        _removed_on_failure(database),
+        open_database(database, config={"threads": threads} if threads else None) as con,
+    ):
+        _print_info(ado_duck.build(con, edges, **options).info)
+
+
+@main.command(context_settings={"ignore_unknown_options": True})  # an id may be negative
+@_existing_database
+@click.argument("ids", metavar="[U V]", nargs=-1)
+@_name
+@click.option("--pairs", metavar="FILE", help="A file or table of pairs, instead of U and V.")
+@click.option("--source", metavar="COLUMN", help="The pairs' first column.  [default: found by name]")
+@click.option("--target", metavar="COLUMN", help="The pairs' second column.  [default: found by name]")
+def query(
+    database: str, ids: tuple[str, ...], name: str, pairs: str | None, source: str | None, target: str | None
+) -> None:
+    """Print the distance from U to V, or of many pairs.
+
+    One distance prints as a number, as Infinity if there is no path, or as NULL for an unknown
+    vertex. With --pairs, the rows print as CSV, in order, with a distance column added.
+    """
+    if len(ids) != (2 if pairs is None else 0):
+        raise click.UsageError(f"Give two vertices, or --pairs FILE. Got: {' '.join(ids) or 'neither'}.")
+    with open_database(database, read_only=True) as con:
+        name = oracle_name(name)
+        catalog.read_info(con, catalog.current_database(con), name)
+        if pairs is None:
+            _print_distance(con, name, *ids)
+        else:
+            _print_pairs(ado_duck.register(con), name, pairs, source, target)
+
+
+@main.command("sql")
+@click.argument("database", metavar="DB", type=click.Path(dir_okay=False))
+@click.argument("statements")
+@click.option("--read-only", is_flag=True, help="Open DB read-only, so that other processes can read it too.")
+def run_sql(database: str, statements: str, read_only: bool) -> None:
+    """Run SQL with ado_build and compiled lookups.
+
+    STATEMENTS are separated by semicolons; - reads them from standard input. Results print as CSV.
+    """
+    with ado_duck.connect(database, read_only) as con:
+        for statement in con.extract_statements(sys.stdin.read() if statements == "-" else statements):
+            result = con.execute(statement)
+            columns = [column[0] for column in result.description or []]
+            if columns in ([], ["Count"], ["Success"]) and statement.type.name != "SELECT":  # a mere receipt
+                result.fetchall()
+            else:
+                _print_csv(result)
+
+
+@main.command()
+@_existing_database
+@click.option("--name", help="Show only this oracle.")
+def info(database: str, name: str | None) -> None:
+    """Describe the oracles in DB."""
+    with open_database(database, read_only=True) as con:
+        current = catalog.current_database(con)
+        names = [oracle_name(name)] if name else [found for _, found in catalog.oracles(con, current)]
+        if not names:
+            click.echo(f"{database} has no oracle.", err=True)
+        for i, found in enumerate(names):
+            click.echo("\n" * (i > 0), nl=False)
+            _print_info(catalog.read_info(con, current, found))
+
+
+@main.command()
+@_existing_database
+@click.argument("positional_name", metavar="[NAME]", required=False)
+@_name
+def drop(database: str, positional_name: str | None, name: str) -> None:
+    """Remove an oracle's tables and macros from DB."""
+    from ado_duck.db import storage
+
+    name = oracle_name(positional_name or name)
+    with open_database(database) as con:
+        storage.drop(con, catalog.current_database(con), name)
+    click.echo(f"Dropped oracle {name}.", err=True)
+
+
+@contextlib.contextmanager
+def _removed_on_failure(path: str) -> Iterator[None]:
+    """Leave no empty database behind where there was none."""
+    is_new = not os.path.exists(path)
+    try:
+        yield
+    except BaseException:
+        for leftover in (path, f"{path}.wal") if is_new else ():
+            with contextlib.suppress(OSError):
+                os.remove(leftover)
+        raise
+
+
+def _print_distance(con: Connection, name: str, u: str, v: str) -> None:
+    # The stored macro answers one pair sooner than the oracle and its kernels would load.
+    def distance(a: str, b: str) -> float | None:
+        return sql.value(con, f"{name}_distance({sql.literal(a)}, {sql.literal(b)})")
+
+    answer = distance(u, v)
+    if answer is None:
+        unknown = [repr(one) for one in dict.fromkeys((u, v)) if distance(one, one) is None]
+        if unknown:
+            click.echo(f"Oracle {name} has no vertex {' or '.join(unknown)}.", err=True)
+    click.echo("NULL" if answer is None else "Infinity" if math.isinf(answer) else answer)
+
+
+def _print_pairs(con: Connection, name: str, pairs: str, source: str | None, target: str | None) -> None:
+    from ado_duck.db.inputs import open_input
+    from ado_duck.graph.columns import find_endpoints
+
+    with open_input(con, pairs) as given:
+        u, v = map(identifier, find_endpoints(list(given.types), source, target))
+        column = "distance" if "distance" not in map(str.lower, given.types) else f"{name}_distance"
+        _print_csv(con.execute(f"SELECT *, {name}_distance({u}, {v}) AS {column} FROM {given.table}"))
+
+
+def _print_csv(result: Connection) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(column[0] for column in result.description)
+    while rows := result.fetchmany(_ROWS_PER_FETCH):
+        writer.writerows(rows)
+
+
+def _print_info(info: catalog.Info) -> None:
+    for column in catalog.PUBLIC_INFO:
+        value = round(info[column], 3) if column == "build_seconds" else info[column]
+        click.echo(f"{column:<15} {'NULL' if value is None else value}")

@@ -1,0 +1,20 @@
+"""Open database files."""
+
+import os
+from typing import Any
+
+import duckdb
+
+from ado_duck.db.sql import Connection
+
+
+def open_database(
+    database: str | os.PathLike[str], read_only: bool = False, config: dict[str, Any] | None = None
+) -> Connection:
+    """As duckdb.connect, but a new file gets the storage format that DuckDB 1.5 reads too."""
+    path, config = os.fspath(database), config or {}
+    is_file = path != "" and ":" not in os.path.splitdrive(path)[1].split(os.sep)[0]
+    if is_file and not read_only and not os.path.exists(os.path.expanduser(path)):
+        # Created apart, because all connections to one file must have the same configuration.
+        duckdb.connect(path, config={"storage_compatibility_version": "v1.5.0", **config}).close()
+    return duckdb.connect(path, read_only=read_only, config=config)

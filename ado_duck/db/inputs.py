@@ -1,0 +1,71 @@
+"""Open whatever a user gives as a table: a name, a file, a relation, a DataFrame or Arrow data."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import duckdb
+
+from ado_duck.db import capture, sql
+from ado_duck.db.names import is_local_file, table_sql
+from ado_duck.db.sql import Connection
+from ado_duck.errors import AdoError
+from ado_duck.graph import files
+
+
+class Input(NamedTuple):
+    name: str | None  # of the table or file
+    table: str  # SQL for a FROM clause
+    types: dict[str, str]  # by column
+    file: files.EdgeFile | None = None
+
+
+@contextlib.contextmanager
+def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Input]:
+    """The input as a table that `con` can query. With `edges`, a file may be in a graph format."""
+    if isinstance(given, duckdb.DuckDBPyRelation):  # which may belong to another connection
+        given = capture.from_relation(given)
+    if isinstance(given, capture.Captured):
+        with capture.restored(con, given) as table:
+            yield Input(given.name, table, given.types)
+    elif isinstance(given, os.PathLike) or (isinstance(given, str) and is_local_file(given)):
+        if not sql.value(con, "current_setting('enable_external_access')"):
+            raise AdoError(
+                f"Cannot read {os.fspath(given)!r}: enable_external_access is off. Load it into a table."
+            )
+        path = os.path.expanduser(given)
+        file = files.read_edges(path) if edges else files.EdgeFile(files.read_table(path), None, None)
+        with sql.as_view(con, file.table) as view:
+            yield Input(os.path.abspath(path), view, _types(con, view), file)
+    elif isinstance(given, str):
+        try:
+            types = _types(con, table_sql(given))
+        except (
+            duckdb.CatalogException,
+            duckdb.BinderException,
+            duckdb.IOException,
+            duckdb.InvalidInputException,
+        ) as error:
+            reason = str(error).split("\n\nLINE")[0].replace("\n", " ")
+            raise AdoError(
+                f"{given!r} is no file, and no table or view that can be read. {reason}"
+            ) from error
+        yield Input(given, table_sql(given), types)
+    else:
+        with contextlib.ExitStack() as stack:
+            try:
+                # A stream can be read only once.
+                view = stack.enter_context(
+                    sql.as_view(con, given.read_all() if hasattr(given, "read_all") else given)
+                )
+            except duckdb.InvalidInputException as error:
+                raise AdoError(
+                    f"Cannot read a {type(given).__name__} as a table. "
+                    "Give a table's name, a path, a relation, a DataFrame or an Arrow table."
+                ) from error
+            yield Input(None, view, _types(con, view))
+
+
+def _types(con: Connection, table: str) -> dict[str, str]:
+    return {column: sql_type for column, sql_type, *_ in sql.rows(con, f"DESCRIBE FROM {table}")}

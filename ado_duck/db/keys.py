@@ -1,0 +1,31 @@
+"""Turn ids from Python into an oracle's keys, by the same rules as in SQL."""
+
+import contextlib
+from typing import Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.db import id_types, sql
+
+
+def keys_of(ids: Any, id_type: str) -> tuple[pa.Array, tuple[int, ...]]:
+    """One id or an array of them, as flat keys and the shape that they came in."""
+    if isinstance(ids, pa.Scalar):
+        ids = ids.as_py()
+    if isinstance(ids, str | bytes) or not hasattr(ids, "__len__"):
+        return keys_of([ids], id_type)[0], ()
+    if isinstance(ids, np.ndarray) and ids.ndim != 1:
+        return keys_of(ids.ravel(), id_type)[0], ids.shape
+    try:
+        array = ids if isinstance(ids, pa.Array | pa.ChunkedArray) else pa.array(ids, from_pandas=True)
+    except (pa.ArrowException, OverflowError):  # mixed types, UUIDs or very large integers
+        array = pa.array([None if one is None else str(one) for one in ids], pa.string())
+
+    if id_types.has_integer_keys(id_type) and pa.types.is_signed_integer(array.type):
+        array = array.cast(pa.int64())
+    elif id_type != "VARCHAR" or array.type not in (pa.string(), pa.large_string()):
+        with contextlib.closing(duckdb.connect()) as con, sql.as_view(con, pa.table({"id": array})) as view:
+            array = sql.arrow(con, f"SELECT {id_types.as_key('id', id_type)} FROM {view}").column(0)
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array, (len(array),)

@@ -1,0 +1,86 @@
+"""SQL text: the templates in sql/, quoting, and the few calls that differ between DuckDB 1.5 and 2."""
+
+import contextlib
+import functools
+import re
+import string
+import uuid
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import duckdb
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Connection: TypeAlias = duckdb.DuckDBPyConnection
+
+_PACKAGE = Path(__file__).parent.parent
+_TEMPLATES = (
+    _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+)  # a wheel, or a checkout
+
+
+def render(template: str, /, **values: object) -> str:
+    """Fill in sql/<template>.sql. The values are SQL: pass users' text through `identifier` or `literal`."""
+    return _template(template).substitute(values)
+
+
+@functools.cache
+def _template(name: str) -> string.Template:
+    text = (_TEMPLATES / f"{name}.sql").read_text(encoding="utf-8")
+    return string.Template(re.sub(r"(?m)^--.*\n", "", text).strip())
+
+
+def identifier(*parts: str) -> str:
+    return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
+
+
+def literal(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return "'" + value.replace("'", "''") + "'"
+    return "NULL" if value is None else str(value)
+
+
+def rows(con: Connection, query: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+    return con.execute(query, parameters).fetchall()
+
+
+def value(con: Connection, expression: str) -> Any:
+    return rows(con, f"SELECT {expression}")[0][0]
+
+
+def arrow(con: Connection, query: str) -> "pa.Table":
+    return con.sql(query).to_arrow_table()
+
+
+@contextlib.contextmanager
+def as_view(con: Connection, data: object) -> Iterator[str]:
+    """Make a DataFrame or Arrow data visible for a while, under the name that this yields."""
+    name = f"_ado_{uuid.uuid4().hex}"
+    con.register(name, data)
+    try:
+        yield name
+    finally:
+        with contextlib.suppress(duckdb.TransactionException):  # the coming rollback removes it
+            con.unregister(name)
+
+
+def in_transaction(con: Connection) -> bool:
+    return bool(value(con, "current_transaction_id()") == value(con, "current_transaction_id()"))
+
+
+@contextlib.contextmanager
+def transaction(con: Connection) -> Iterator[None]:
+    """A transaction of its own, or part of the one that the user has open."""
+    if in_transaction(con):
+        yield
+        return
+    con.begin()
+    try:
+        yield
+    except BaseException:
+        con.rollback()
+        raise
+    con.commit()

@@ -1,0 +1,113 @@
+"""Write, read and drop an oracle's tables and macros."""
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.db import catalog, id_types, sql
+from ado_duck.db.catalog import Info
+from ado_duck.db.sql import Connection, identifier
+from ado_duck.graph.graph import Graph
+from ado_duck.oracles import shape_class
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.shape import Damaged
+
+_TABLES = ("info", "vertices", "edges", "bunches", "pivots")
+
+
+def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
+    """Store everything but the info row. Call it in a transaction."""
+    info, name = oracle.info, oracle.info["name"]
+    schema = identifier(database, catalog.schema_of(name))
+    tables = {
+        "vertices": pa.table({"number": np.arange(len(oracle.ids)), "vertex": oracle.ids}),
+        "edges": pa.table(
+            {
+                "source": graph.ids.take(graph.sources),
+                "target": graph.ids.take(graph.targets),
+                "weight": graph.weights,
+            }
+        ),
+        **oracle.shape.tables(),
+    }
+    distance_type = "INTEGER" if oracle.shape.distance_dtype.kind == "i" else "DOUBLE"
+    con.execute(sql.render("tables", schema=schema, id_type=info["id_type"]))
+    con.execute(sql.render(f"{info['shape']}/tables", schema=schema, distance_type=distance_type))
+    for table, rows in tables.items():
+        with sql.as_view(con, rows) as view:
+            con.execute(f"INSERT INTO {schema}.{table} BY NAME FROM {view}")
+    con.execute(
+        sql.render("functions", main=identifier(database, "main"), name=name, distance=_distance_sql(info))
+    )
+    _write_listing(con, database)
+
+
+def write_info(con: Connection, database: str, info: Info) -> None:
+    table = identifier(database, catalog.schema_of(info["name"]), "info")
+    places = ", ".join("?" * len(info))
+    con.execute(
+        f"INSERT INTO {table} ({', '.join(map(identifier, info))}) VALUES ({places})", list(info.values())
+    )
+
+
+def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
+    def table(table_name: str, columns: str = "*") -> pa.Table:
+        query = f"SELECT {columns} FROM {identifier(database, catalog.schema_of(name), table_name)}"
+        rows = sql.arrow(con, query)
+        # Rows come back as they were written unless they were copied about, and sorting lists is slow.
+        numbers = rows["number"].to_numpy()
+        return rows if (numbers[1:] > numbers[:-1]).all() else sql.arrow(con, f"{query} ORDER BY number")
+
+    try:
+        if info["id_type"] not in id_types.ID_TYPES:
+            raise Damaged(f"{info['id_type']!r} is no type of id")
+        vertices = table("vertices", f"number, {id_types.as_key('vertex', info['id_type'])} AS id")
+        if vertices["id"].null_count or not np.array_equal(vertices["number"], np.arange(info["vertices"])):
+            raise Damaged("vertices are missing or added")
+        shape = shape_class(info["shape"]).from_tables(table, len(vertices))
+        if shape.entries != info["entries"]:
+            raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']:,}")
+    except (Damaged, KeyError, duckdb.CatalogException, duckdb.BinderException) as error:
+        raise catalog.damaged(name, str(error).splitlines()[0]) from error
+    return Loaded(info, vertices["id"].combine_chunks(), shape)
+
+
+def drop(con: Connection, database: str, name: str) -> None:
+    with sql.transaction(con):
+        holdings = catalog.holdings(con, database, name)
+        catalog.check_writable(con, database)
+        remove(con, database, name, holdings)
+        # What the user has put in the schema stays.
+        contents = " UNION ALL ".join(
+            f"SELECT 1 FROM duckdb_{kind}() WHERE database_name = $1 AND schema_name = $2"
+            for kind in ("tables", "views", "functions", "sequences", "types")
+        )
+        if not sql.rows(con, f"SELECT 1 FROM ({contents})", [database, catalog.schema_of(name)]):
+            con.execute(f"DROP SCHEMA IF EXISTS {identifier(database, catalog.schema_of(name))}")
+        _write_listing(con, database)
+
+
+def remove(con: Connection, database: str, name: str, holdings: catalog.Holdings) -> None:
+    for function, kind in holdings.macros:
+        con.execute(f"DROP {kind} IF EXISTS {identifier(database, 'main', function)}")
+    for table in _TABLES:
+        con.execute(f"DROP TABLE IF EXISTS {identifier(database, catalog.schema_of(name), table)}")
+
+
+def _write_listing(con: Connection, database: str) -> None:
+    listing = catalog.listing(con, database, qualified=False)
+    con.execute(sql.render("oracles", main=identifier(database, "main"), listing=listing))
+
+
+def _distance_sql(info: Info) -> str:
+    schema, id_type = identifier(catalog.schema_of(info["name"])), info["id_type"]
+    pair = sql.render("pair", schema=schema, u=id_types.as_id("u", id_type), v=id_types.as_id("v", id_type))
+    return sql.render(
+        "route",
+        name=info["name"],
+        build_id=info["build_id"],
+        schema=schema,
+        u_key=id_types.as_key("u", id_type),
+        v_key=id_types.as_key("v", id_type),
+        query=sql.render(f"{info['shape']}/distance", schema=schema, pair=pair),
+    )

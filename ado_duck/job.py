@@ -1,0 +1,82 @@
+"""The threads and the progress bar of one build."""
+
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, Self, TypeVar
+
+_Result = TypeVar("_Result")
+_QUIET_SECONDS = 1.0  # a build shorter than this shows no bar
+_CHUNKS_PER_THREAD = 4
+
+
+class Job:
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+        self._pool = ThreadPoolExecutor(max(threads - 1, 1), thread_name_prefix="ado_duck")
+        self._started = time.perf_counter()
+        self._bar: Any = None
+        self._stage = ("", 0)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._pool.shutdown()
+        if self._bar is not None:
+            self._bar.close()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def split(
+        self, count: int, work: Callable[[int, int, int], _Result], least: int = 1, most: int = 8192
+    ) -> list[_Result]:
+        """Call work(start, stop, thread) on chunks of range(count); return the results in order.
+
+        `thread` is below self.threads and picks the scratch space. Chunks hold `least` to `most` items.
+        """
+        size = max(least, min(most, -(-count // (self.threads * _CHUNKS_PER_THREAD))))
+        waiting = list(range(0, count, size))[::-1]
+        results: dict[int, _Result] = {}
+
+        def drain(thread: int) -> None:
+            try:
+                while True:
+                    try:
+                        start = waiting.pop()
+                    except IndexError:
+                        return
+                    results[start] = work(start, min(start + size, count), thread)
+            finally:
+                waiting.clear()  # after an error or Ctrl-C, the other threads stop too
+
+        others = [self._pool.submit(drain, thread) for thread in range(1, min(self.threads, len(waiting)))]
+        try:
+            drain(0)
+        finally:
+            wait(others)
+        for other in others:
+            other.result()
+        return [results[start] for start in sorted(results)]
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        """Show how far a stage has come, if someone is watching and the build is taking a while."""
+        if self._bar is None:
+            if self.seconds < _QUIET_SECONDS or not _watched():
+                return
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(leave=False, bar_format="{l_bar}{bar}| {elapsed}")
+        if self._stage != (stage, total):
+            self._stage = (stage, total)
+            self._bar.set_description(stage, refresh=False)
+            self._bar.reset(total)
+        self._bar.update(done - self._bar.n)
+
+
+def _watched() -> bool:
+    in_notebook = "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel")
+    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())

@@ -1,0 +1,120 @@
+"""The options of a build: their names, defaults and checks, for SQL, Python and the command line alike."""
+
+import dataclasses
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Self
+
+from ado_duck.errors import AdoError, not_one_of
+
+METHODS = ("pruned", "thorup_zwick")
+_MAX_K = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    name: str = "ado"
+    source: str | None = None
+    target: str | None = None
+    weight: str | None = None
+    weighted: bool = True
+    method: str = "pruned"
+    stretch: float | None = None
+    k: int | None = None
+    seed: int = 0
+    overwrite: bool = False
+    vertices: Any = None
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Check what a user gave. None means the default.
+
+        >>> Options.parse({"stretch": Decimal("4.5"), "method": "Thorup_Zwick"}).odd_stretch_k()
+        2
+        """
+        values = {}
+        for option, value in given.items():
+            if option not in OPTION_NAMES:
+                raise not_one_of("option", option, OPTION_NAMES)
+            if value is not None:
+                values[option] = _CHECKS[option](option, value) if option in _CHECKS else value
+        options = cls(**values)
+        if options.stretch is not None and options.k is not None:
+            raise AdoError("stretch and k say the same thing. Give one of them.")
+        if options.weight is not None and not options.weighted:
+            raise AdoError(
+                "weight names a column, but weighted is false, which counts hops. Give one of them."
+            )
+        return options
+
+    def odd_stretch_k(self) -> int | None:
+        """For a method with stretch 2k - 1: the largest k that keeps the promise, if one was asked for."""
+        return self.k if self.stretch is None else min(int((self.stretch + 1) // 2), _MAX_K)
+
+
+OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))
+
+
+def oracle_name(value: object) -> str:
+    """An oracle's name in lower case, as SQL does not tell the cases apart."""
+    if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", value):
+        raise AdoError(
+            f"{value!r} cannot name an oracle, because the name becomes part of SQL function names. "
+            "Use letters, digits and underscores, and start with a letter."
+        )
+    return value.lower()
+
+
+def _text(option: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise AdoError(f"{option} must be a column's name as text, not {value!r}.")
+    return value
+
+
+def _flag(option: str, value: Any) -> bool:
+    if isinstance(value, str) or value not in (True, False):
+        raise AdoError(f"{option} must be true or false, not {value!r}.")
+    return bool(value)
+
+
+def _method(option: str, value: object) -> str:
+    if str(value).lower() not in METHODS:
+        raise not_one_of(option, value, METHODS)
+    return str(value).lower()
+
+
+def _number(value: object) -> float:
+    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return float(value) if is_number else math.nan  # type: ignore[arg-type]
+
+
+def _stretch(option: str, value: object) -> float:
+    if not 1 <= _number(value) < math.inf:
+        raise AdoError(
+            f"{option} must be a number from 1 up, not {value!r}. 1 is exact; 3, 5, 7 ... are smaller."
+        )
+    return _number(value)
+
+
+def _whole(option: str, value: Any, least: int, most: int) -> int:
+    if not _number(value).is_integer() or not least <= value <= most:
+        raise AdoError(f"{option} must be a whole number from {least} to {most}, not {value!r}.")
+    return int(value)
+
+
+_CHECKS: dict[str, Any] = {
+    "name": lambda _, value: oracle_name(value),
+    "source": _text,
+    "target": _text,
+    "weight": _text,
+    "weighted": _flag,
+    "method": _method,
+    "stretch": _stretch,
+    "k": lambda option, value: _whole(option, value, 1, _MAX_K),
+    "seed": lambda option, value: _whole(option, value, 0, 2**63 - 1),
+    "overwrite": _flag,
+}

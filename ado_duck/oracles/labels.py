@@ -1,0 +1,91 @@
+"""The label shapes: a bunch of (hub, distance) entries for each vertex, with two query rules."""
+
+from collections.abc import Callable
+from typing import ClassVar, Self
+
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.algorithms.label_queries import best_pivot, best_shared_hub, hash_bunches
+from ado_duck.algorithms.levels import Pivots
+from ado_duck.arrays import FAR, Array, Bunches, unreached
+from ado_duck.oracles.lists import check_range, list_columns, list_table
+from ado_duck.oracles.shape import Damaged
+
+
+class HubLabels:
+    """Answers with the best of all hubs that two bunches share."""
+
+    name: ClassVar[str] = "hub_labels"
+
+    def __init__(self, bunches: Bunches) -> None:
+        self.bunches = bunches
+        self.entries, self.distance_dtype = len(bunches.hubs), bunches.distances.dtype
+        # A pool, because DuckDB's threads lose their thread-local data between calls.
+        self._idle_scratch: list[Array] = []
+
+    def distances(self, sources: Array, targets: Array) -> Array:
+        try:
+            to_hub = self._idle_scratch.pop()
+        except IndexError:
+            to_hub = unreached(len(self.bunches.offsets), self.distance_dtype)
+        out = np.empty(len(sources))
+        best_shared_hub(self.bunches, sources, targets, to_hub, out)
+        self._idle_scratch.append(to_hub)
+        return out
+
+    def tables(self) -> dict[str, pa.Table]:
+        return {"bunches": _bunch_table(self.bunches)}
+
+    @classmethod
+    def from_tables(cls, read: Callable[[str], pa.Table], vertex_count: int) -> Self:
+        return cls(_read_bunches(read("bunches"), vertex_count))
+
+
+class PivotLabels:
+    """Answers in O(k), by looking for each end's pivots in the other's bunch."""
+
+    name: ClassVar[str] = "pivot_labels"
+
+    def __init__(self, bunches: Bunches, pivots: Pivots) -> None:
+        self.bunches, self.pivots = bunches, pivots
+        self.entries, self.distance_dtype = len(bunches.hubs), bunches.distances.dtype
+        self._buckets = hash_bunches(bunches)
+
+    def distances(self, sources: Array, targets: Array) -> Array:
+        out = np.empty(len(sources))
+        best_pivot(self.bunches, self._buckets, self.pivots, sources, targets, out)
+        return out
+
+    def tables(self) -> dict[str, pa.Table]:
+        n, k = self.pivots.centres.shape
+        pivots = list_table(
+            k * np.arange(n + 1), hubs=self.pivots.centres.ravel(), distances=self.pivots.distances.ravel()
+        )
+        return {"bunches": _bunch_table(self.bunches), "pivots": pivots}
+
+    @classmethod
+    def from_tables(cls, read: Callable[[str], pa.Table], vertex_count: int) -> Self:
+        offsets, centres, distances = list_columns(
+            read("pivots"), vertex_count, hubs=(np.int32,), distances=(np.float64,)
+        )
+        k = int(offsets[1]) if vertex_count else 1
+        if np.any(np.diff(offsets) != k):
+            raise Damaged("the vertices have different numbers of pivots")
+        check_range("pivots", centres, -1, vertex_count - 1)
+        check_range("distances", distances, 0, np.inf)
+        pivots = Pivots(centres.reshape(vertex_count, k), distances.reshape(vertex_count, k))
+        return cls(_read_bunches(read("bunches"), vertex_count), pivots)
+
+
+def _bunch_table(bunches: Bunches) -> pa.Table:
+    return list_table(bunches.offsets, hubs=bunches.hubs, distances=bunches.distances)
+
+
+def _read_bunches(table: pa.Table, vertex_count: int) -> Bunches:
+    offsets, hubs, distances = list_columns(
+        table, vertex_count, hubs=(np.int32,), distances=(np.int32, np.float64)
+    )
+    check_range("hubs", hubs, 0, vertex_count - 1)
+    check_range("distances", distances, 0, FAR // 2 if distances.dtype == np.int32 else np.inf)
+    return Bunches(offsets, hubs.view(np.uint32), distances)

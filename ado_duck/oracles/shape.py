@@ -1,0 +1,38 @@
+"""What every method ends in."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
+
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.arrays import Array
+
+
+class Shape(Protocol):
+    """An oracle's arrays, over vertices numbered from 0. Its SQL is in the folder sql/<name>."""
+
+    name: ClassVar[str]
+    entries: int
+    distance_dtype: np.dtype[Any]
+
+    def distances(self, sources: Array, targets: Array) -> Array:
+        """Takes int32 vertex numbers; -1 gives NaN. Safe on several threads."""
+
+    def tables(self) -> dict[str, pa.Table]:
+        """The rows to store, by table name."""
+
+    @classmethod
+    def from_tables(cls, read: Callable[[str], pa.Table], vertex_count: int) -> Self:
+        """The reverse of `tables`. Raises Damaged rather than let a kernel read out of bounds."""
+
+
+class Damaged(Exception):
+    """The stored tables are not as they were written."""
+
+
+class Built(NamedTuple):
+    shape: Shape
+    order: Array  # the graph's vertex for each of the shape's numbers
+    stretch: float | None
+    k: int | None

@@ -1,0 +1,42 @@
+"""Find each customer's nearest depot by road, in a generated town that a river cuts in two."""
+
+import ado_duck
+
+con = ado_duck.connect()
+con.execute("""
+    -- A 100 x 100 grid of junctions. The river runs between x = 49 and x = 50 and has two bridges.
+    CREATE TABLE junctions AS SELECT 100 * x + y AS id, x, y FROM range(100) _(x), range(100) __(y);
+
+    CREATE TABLE streets AS
+    SELECT id AS source, id + 1 AS target, 80 + hash(id, 'north') % 60 AS metres FROM junctions WHERE y < 99
+    UNION ALL
+    SELECT id, id + 100, 80 + hash(id, 'east') % 60 FROM junctions WHERE x < 99 AND (x <> 49 OR y IN (5, 95));
+
+    CREATE TABLE depots AS
+    FROM (VALUES ('Quayside', 4750), ('Hilltop', 1085), ('Airport', 9020), ('Market', 8080)) _(depot, junction);
+
+    CREATE TABLE customers AS SELECT range AS customer, hash(range) % 10000 AS junction FROM range(50000);
+""")
+
+print(con.sql("CALL ado_build('streets', stretch := 1)").select("name, vertices, edges, entries, stretch"))
+
+print("Each customer's nearest depot by road, and how often a straight line would pick another:")
+print(
+    con.sql("""
+        WITH nearest AS (
+            SELECT
+                arg_min(d.depot, ado_distance(c.junction, d.junction)) AS depot,
+                min(ado_distance(c.junction, d.junction)) AS metres,
+                arg_min(d.depot, (home.x - site.x) ** 2 + (home.y - site.y) ** 2) AS as_the_crow_flies
+            FROM customers c JOIN junctions home ON home.id = c.junction,
+                depots d JOIN junctions site ON site.id = d.junction
+            GROUP BY c.customer
+        )
+        SELECT
+            depot,
+            count(*) AS customers,
+            round(avg(metres)) AS mean_metres,
+            count(*) FILTER (as_the_crow_flies <> depot) AS missed_by_straight_line
+        FROM nearest GROUP BY depot ORDER BY depot
+    """)
+)

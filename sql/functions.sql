@@ -1,0 +1,7 @@
+-- The macros stored with an oracle. A connection registered from Python shadows _ado_route.
+CREATE OR REPLACE MACRO ${main}._ado_route(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+
+CREATE MACRO ${main}.${name}_distance(u, v) AS ${distance};
+
+-- It does not call the scalar, whose name could mean another database's.
+CREATE MACRO ${main}.${name}_distance(u, v) AS TABLE FROM (SELECT ${distance}) _ado_answer(distance);

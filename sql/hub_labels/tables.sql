@@ -1,0 +1,1 @@
+CREATE TABLE ${schema}.bunches (number INTEGER, hubs INTEGER[], distances ${distance_type}[]);

@@ -1,0 +1,1 @@
+TRY_CAST(${id} AS UUID)

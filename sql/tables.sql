@@ -1,0 +1,28 @@
+-- The tables that every oracle has. docs/format.md describes them.
+CREATE SCHEMA IF NOT EXISTS ${schema};
+
+CREATE TABLE ${schema}.info (
+    name VARCHAR,
+    method VARCHAR,
+    stretch DOUBLE,
+    k INTEGER,
+    directed BOOLEAN,
+    vertices BIGINT,
+    edges BIGINT,
+    entries BIGINT,
+    input VARCHAR,
+    source_column VARCHAR,
+    target_column VARCHAR,
+    weight_column VARCHAR,
+    id_type VARCHAR,
+    seed BIGINT,
+    built_at TIMESTAMP,
+    build_seconds DOUBLE,
+    format_version INTEGER,
+    shape VARCHAR,
+    build_id VARCHAR
+);
+
+CREATE TABLE ${schema}.vertices (number INTEGER, vertex ${id_type});
+
+CREATE TABLE ${schema}.edges (source ${id_type}, target ${id_type}, weight DOUBLE);

@@ -1,0 +1,38 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+import ado_duck
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("ADO_DUCK_DATA"):
+        pytest.skip("ADO_DUCK_DATA does not name the folder of real graphs")
+    return Path(os.environ["ADO_DUCK_DATA"])
+
+
+@pytest.fixture
+def con():
+    """A registered connection with the table `edges`: the path 1 - 2 - 3, and the edge 8 - 9 apart."""
+    with ado_duck.connect() as connection:
+        connection.execute("CREATE TABLE edges (source INTEGER, target INTEGER, weight DOUBLE)")
+        connection.execute("INSERT INTO edges VALUES (1, 2, 1.5), (2, 3, 2), (8, 9, 4)")
+        yield connection
+
+
+@pytest.fixture(params=["compiled", "portable"])
+def engine(request):
+    """Turns a registered connection into one that answers by the compiled or by the stored path."""
+    return lambda connection: connection if request.param == "compiled" else connection.cursor()

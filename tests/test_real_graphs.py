@@ -1,0 +1,93 @@
+"""The public graphs, read from their files, against SciPy on an independent reading of the same files."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ado_duck
+from tests.databases import one, rows, shell
+from tests.graphs import Sample, assert_promise
+
+NEW_YORK, ENRON, DEEZER = "USA-road-d.NY.gr.gz", "email-Enron.txt.gz", "deezer-HU.csv.gz"
+_DIMACS = {"sep": " ", "header": None, "usecols": [1, 2, 3]}
+READING = {
+    NEW_YORK: _DIMACS | {"skiprows": 7},
+    ENRON: {"sep": "\t", "comment": "#", "header": None},
+    DEEZER: {},
+    "openflights.csv": {"keep_default_na": False},
+    "bremen-time.gr.gz": _DIMACS,
+}
+
+
+def read(path):
+    frame = pd.read_csv(path, **READING[path.name])
+    numbers, ids = pd.factorize(pd.concat([frame.iloc[:, 0], frame.iloc[:, 1]]))
+    weights = frame.iloc[:, 2].to_numpy(float) if frame.shape[1] == 3 else np.ones(len(frame))
+    return ids.to_numpy(), Sample(len(ids), *numbers.reshape(2, -1), weights)
+
+
+def mean_stretch(oracle, path):
+    """Checks the promise from some sources to every vertex, near and far."""
+    ids, graph = read(path)
+    sources = np.random.default_rng(0).integers(graph.n, size=20 if graph.n > 100_000 else 60)
+    truth, answers = graph.truth(sources), oracle.distance(ids[sources, None], ids)
+    assert_promise(answers, truth, oracle.stretch)
+    positive = np.isfinite(truth) & (truth > 0)
+    return np.mean(answers[positive] / truth[positive])
+
+
+@pytest.mark.parametrize(
+    ("file", "limit"),
+    [(NEW_YORK, 1.01), (ENRON, 1.02), (DEEZER, 1.12), ("openflights.csv", 1.02), ("bremen-time.gr.gz", 1.01)],
+)
+def test_stretch_3_is_nearly_exact(data, file, limit):
+    oracle = ado_duck.build(ado_duck.connect(), data / file, stretch=3)
+    assert mean_stretch(oracle, data / file) <= limit
+    assert file != NEW_YORK or oracle.info["entries"] <= 90 * oracle.info["vertices"]
+
+
+@pytest.mark.parametrize("file", READING)
+def test_thorup_zwick_keeps_its_promise(data, file):
+    oracle = ado_duck.build(ado_duck.connect(), data / file, method="thorup_zwick", stretch=7)
+    assert mean_stretch(oracle, data / file) < 2
+
+
+@pytest.mark.parametrize(
+    ("file", "stretch"), [(ENRON, 1), (DEEZER, 3), ("openflights.csv", 1), ("bremen-time.gr.gz", 1)]
+)
+def test_the_default_is_exact_where_that_is_cheap(data, file, stretch):
+    oracle = ado_duck.build(ado_duck.connect(), data / file)
+    assert oracle.stretch == stretch
+    assert mean_stretch(oracle, data / file) <= 1.12
+
+
+def test_new_york_from_table_to_shell(data, tmp_path):
+    path = tmp_path / "roads.duckdb"
+    ids, graph = read(data / NEW_YORK)
+    total = "SELECT sum(ado_distance(a, b)) FROM trips"
+    with ado_duck.connect(path) as con:
+        con.register(
+            "arcs", pd.DataFrame({"u": ids[graph.sources], "v": ids[graph.targets], "metres": graph.weights})
+        )
+        assert rows(con, "SELECT stretch, vertices, edges FROM ado_build('arcs')") == [(1, 264_346, 365_050)]
+        assert mean_stretch(ado_duck.load(con), data / NEW_YORK) == 1
+        con.execute(
+            "CREATE TABLE trips AS SELECT 1 + hash(range, 'a') % 264346 AS a, 1 + hash(range, 'b') % 264346 AS b "
+            "FROM range(1000000)"
+        )
+        expected = one(con, f"({total})")
+    assert float(shell(path, total, "SET memory_limit = '2GB'; SET threads = 2")[0][0]) == expected
+
+
+@pytest.mark.parametrize("method", ["pruned", "thorup_zwick"])
+@pytest.mark.parametrize(
+    ("name", "output", "source"),
+    [("example-undirected", "example-undirected-SSSP", 2), ("sssp-undir-input", "sssp-undir-output", 1)],
+)
+def test_graphalytics_outputs(data, method, name, output, source):
+    folder = data / "graphalytics"
+    oracle = ado_duck.build(
+        ado_duck.connect(), folder / f"{name}.e", vertices=folder / f"{name}.v", method=method, stretch=1
+    )
+    vertices, expected = np.loadtxt(folder / output, unpack=True)
+    np.testing.assert_allclose(oracle.distance(source, vertices), expected, rtol=1e-12)

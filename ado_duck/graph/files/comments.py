@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ado_duck.graph.files.declared import COUNT
-from ado_duck.graph.files.headers import names_endpoints
+from ado_duck.graph.files.headers import names_endpoints, names_id, names_weight
 from ado_duck.graph.files.separators import split
 from ado_duck.graph.files.source import Source
 
 MARKS = ("#", "%")
+_SNAP_COUNTS = rf"Nodes:\s*\d+\s+Edges:\s*{COUNT}"
+_KONECT_COUNTS = rf"{COUNT}\s+\d+\s+\d+"
 
 
 class Declarations(NamedTuple):
@@ -18,27 +20,32 @@ class Declarations(NamedTuple):
     directed: bool | None
 
 
-def declarations(source: Source, comments: Sequence[str], separator: str, width: int) -> Declarations:
+def declarations(source: Source, comments: Sequence[str], separator: str) -> Declarations:
     header = None
     edges = 0
     directed = None
-    konect = False
+    counts_line = _SNAP_COUNTS
     for comment in comments:
         text = comment.lstrip("#%").strip()
         if kind := re.match(r"%\s*(sym|asym|bip)(\s+\w+)?$", comment):
             if kind[1] == "bip":
                 raise source.error(
-                    "This KONECT graph is bipartite (`% bip`): each side numbers its vertices from 1, so equal "
-                    "ids are different vertices. Give the sides distinct ids, and delete that line."
+                    "This KONECT graph is bipartite (`% bip`): each side numbers its vertices from 1, so "
+                    "equal ids are different vertices. Give the sides distinct ids, and delete that line."
                 )
-            konect, directed = True, kind[1] == "asym"
-        elif konect and (counts := re.fullmatch(rf"{COUNT}\s+\d+\s+\d+", text)):
-            edges = int(counts[1])
-        elif counts := re.fullmatch(rf"Nodes:\s*\d+\s+Edges:\s*{COUNT}", text):
+            counts_line, directed = _KONECT_COUNTS, kind[1] == "asym"
+        elif counts := re.fullmatch(counts_line, text):
             edges = int(counts[1])
         elif text.startswith("Undirected graph"):
             # SNAP's "Directed graph" heads undirected graphs too, and so says nothing.
             directed = False
-        elif len(cells := split(text, separator)) == width and names_endpoints(cells):
-            header = cells
+        else:
+            header = _column_names(text, separator) or header
     return Declarations(header, edges, directed)
+
+
+def _column_names(comment: str, separator: str) -> list[str] | None:
+    """The names in `FromNodeId ToNodeId` or `Columns: id u v`, but none from `roads from A to B`."""
+    cells = [cell for cell in split(re.sub(r"^\w+:\s*", "", comment), separator) if cell]
+    after_first = cells[1:3] if cells and (names_id(cells[0]) or names_weight(cells[0])) else []
+    return cells if names_endpoints(cells[:2]) or names_endpoints(after_first) else None

@@ -37,9 +37,8 @@ def with_decimal_points(
     """
     if not pc.ascii_is_decimal(cells).false_count:
         return cells
-    if not semicolons and all_match(cells, r"[-+.\deE]*"):
-        if all_match(cells, r"[^.]*\.?[^.]*"):
-            return cells
+    if not semicolons and all_match(cells, r"[-+\deE]*\.?[-+\deE]*"):
+        return cells
     point, comma = all_match(cells, _POINT), all_match(cells, _COMMA)
     if point and comma:
         has_comma, has_point = (_example(cells, mark) for mark in (",", r"\."))

@@ -9,11 +9,16 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_BREAK = re.compile(r'[\s,;"]', re.ASCII)
 _SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: CSV UTF-8)."
 # Other code pages read as Windows-1252 give runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|(?<![^\W\d])[À-ÿ]{2,}(?![^\W\d])|[^\W\d][ƒ†‡ˆ‰‹›˜¡-¦¨¬¯±³¶¸¹¼-¿×÷][^\W\d]|Ÿ|Ã[^\0-\x7f]"
-)  # noqa: RUF001
+    r"[À-ÿ]{4}"  # Cyrillic, Greek
+    r"|(?<![^\W\d])[À-ÿ]{2,}(?![^\W\d])"
+    r"|[^\W\d][\u0192\u2020\u2021\u02c6\u2030\u2039\u203a\u02dc¡-¦¨¬¯±³¶\xb8¹¼-¿\xd7÷][^\W\d]"
+    r"|Ÿ"
+    r"|Ã[\x80-¿]"  # UTF-8 further down
+)
 
 
 class UndecodableError(Exception):
@@ -33,7 +38,7 @@ def to_utf8(data: bytes) -> tuple[bytes, str | None]:
             ) from None
     if b"\0" in data:
         raise UndecodableError(
-            "There is a zero byte, so the file is damaged or is not text. Export it again, as CSV or Parquet.",
+            "There is a zero byte, so the file is damaged or is not text. Export it again as CSV.",
             _line_at(data, data.index(b"\0")),
         )
     if data.isascii():
@@ -60,13 +65,11 @@ def _wide_encoding(data: bytes) -> str | None:
 def _from_code_page(data: bytes, at: int) -> tuple[bytes, str]:
     text = data.decode("cp1252", errors="replace")
     line = _line_at(data, at)
-    word = re.findall(r'[^\s,;"]*', text[max(at - 20, 0) : at] + "\0")[-2][:-1]
-    word += re.split(r'[\t\r\n ,;"]', text[at : at + 20])[0]
+    word = _BREAK.split(text[max(at - 20, 0) : at])[-1] + _BREAK.split(text[at : at + 20])[0]
     partly_utf8 = not data[:at].isascii()
     if partly_utf8 or "\ufffd" in text or _NOT_WESTERN.search(text):
         raise UndecodableError(
-            f"The text at {word!r} is not UTF-8, and the file does not say which encoding or code page it uses. "
-            + _SAVE_AS_UTF8,
+            f"{word!r} is not UTF-8, and the file does not name its encoding or code page. {_SAVE_AS_UTF8}",
             line,
         )
     return text.encode(), (

@@ -12,7 +12,7 @@ from ado_duck.graph.files import EdgeFile
 from ado_duck.graph.files.comments import MARKS, declarations
 from ado_duck.graph.files.declared import check_edge_count
 from ado_duck.graph.files.grid import grid_table
-from ado_duck.graph.files.headers import SAMPLE_ROWS, count_title_rows, names_endpoints
+from ado_duck.graph.files.headers import SAMPLE_ROWS, column_names, count_title_rows, names_endpoints
 from ado_duck.graph.files.separators import SPACES, find_separator, split, usual_width
 from ado_duck.graph.files.source import Source
 from ado_duck.graph.files.splitting import split_at_separator, split_at_spaces
@@ -24,21 +24,22 @@ class _Line(NamedTuple):
 
 
 def read(source: Source) -> EdgeFile:
-    comments, sample, separator = _top(source)
+    sample, separator = _top(source)
     if not sample:
-        return _without_rows(source, comments)
+        return _without_rows(source)
     separator = separator or find_separator(source, _unmarked([line.text for line in sample]))
     width = usual_width([split(text, separator) for text in _unmarked([line.text for line in sample])])
     sample = [line for line in sample if not _is_comment(line.text, separator, width)] or sample
     rows = [split(line.text, separator) for line in sample]
     titles = count_title_rows(rows, width)
-    start, top = sample[titles].number, rows[titles]
+    if not names_endpoints(rows[titles]):
+        # A line with an open quote is no title, but the start of a value that holds a line break.
+        titles = next((at for at in range(titles) if sample[at].text.count('"') % 2), titles)
+    start = sample[titles].number
 
-    comments = [line.text for line in itertools.takewhile(lambda line: line.number < start, _lines(source))]
-    declared = declarations(source, [text for text in comments if text.startswith(MARKS)], separator, width)
-    header = declared.header
-    if names_endpoints(top) and not any(cell[:1].isdigit() for cell in top):
-        header = None
+    above = itertools.takewhile(lambda line: line.number < start, _lines(source))
+    declared = declarations(source, [line.text for line in above if line.text.startswith(MARKS)], separator)
+    header = None if names_endpoints(rows[titles]) else declared.header
     if separator == SPACES and not any(re.search(r'(^|\s)"', line.text) for line in sample[titles:]):
         columns = split_at_spaces(source, start, width)
     else:
@@ -57,19 +58,16 @@ def _lines(source: Source) -> Iterator[_Line]:
             yield _Line(number, text.lstrip(" ") if text.lstrip(" ").startswith(MARKS) else text)
 
 
-def _top(source: Source) -> tuple[list[str], list[_Line], str | None]:
-    """The opening comments, a sample of the lines after them, and the separator if the file names it."""
-    comments = []
+def _top(source: Source) -> tuple[list[_Line], str | None]:
+    """A sample of the lines after the opening comments, and the separator if the file names it."""
     separator = None
     lines = _lines(source)
     for line in lines:
         if hint := re.fullmatch(r'"?sep=([\t,;|:])"?[\s,;]*', line.text, re.IGNORECASE):
             separator = hint[1]
-        elif re.match(r"[#%]([\s#%]|$)", line.text):
-            comments.append(line.text)
-        else:
-            return comments, [line, *itertools.islice(lines, SAMPLE_ROWS)], separator
-    return comments, [], separator
+        elif not re.match(r"[#%]([ #%]|$)", line.text):
+            return [line, *itertools.islice(lines, SAMPLE_ROWS)], separator
+    return [], separator
 
 
 def _unmarked(texts: list[str]) -> list[str]:
@@ -81,12 +79,17 @@ def _is_comment(text: str, separator: str, width: int) -> bool:
     if not text.startswith(MARKS):
         return False
     cells = split(text, separator)
-    return len(cells) != width or cells[0] in MARKS or names_endpoints(cells)
+    return len(cells) != width or (separator == SPACES and cells[0] in MARKS) or _heads_columns(cells)
 
 
-def _without_rows(source: Source, comments: list[str]) -> EdgeFile:
-    declared = declarations(source, comments, SPACES, 2)
+def _heads_columns(cells: list[str]) -> bool:
+    # A first column called `#` numbers the rows.
+    return cells[0] not in MARKS and names_endpoints(cells)
+
+
+def _without_rows(source: Source) -> EdgeFile:
+    declared = declarations(source, [line.text for line in _lines(source)], SPACES)
     check_edge_count(source, declared.edges, 0)
     if declared.header is None:
         raise source.error("The file is empty: it has no header and no rows. Check that it is the right one.")
-    return EdgeFile(pa.table({name: pa.array([], pa.int64()) for name in declared.header}))
+    return EdgeFile(pa.table({name: pa.array([], pa.int64()) for name in column_names(declared.header)}))

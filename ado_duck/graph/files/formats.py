@@ -21,13 +21,14 @@ _BY_OPENING = {
     rb"(?i)\s*%%?MatrixMarket": "matrix_market",
     rb"(?:c\b.*\n|\s)*+p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+[ \t]*\n": "dimacs",
     rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:': "json_lines",
+    rb"(?:# .*\n|\s)*+\S++ ++\S++ ++\{(?:\}\n|')": "networkx_list",
 }
 
 
 def looks_like_file(name: str) -> bool:
     """Whether the name ends in the suffix of a readable format, compressed or not.
 
-    >>> looks_like_file("roads.GR.gz"), looks_like_file("main.edges_2024")
+    >>> looks_like_file("roads.GR.gz"), looks_like_file("main.roads")
     (True, False)
     """
     return suffix_of(name) in _BY_SUFFIX

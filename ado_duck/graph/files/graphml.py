@@ -1,5 +1,6 @@
 """GraphML. An edge's attributes become columns, under their names."""
 
+import re
 from xml.parsers import expat
 
 import numpy as np
@@ -28,7 +29,7 @@ class _Collector:
         self._open: list[tuple[str, dict[str, str]]] = []
         self._text: list[str] = []
         self._graphs = 0
-        self._parser = expat.ParserCreate()
+        self._parser = expat.ParserCreate("utf-8")
         self._parser.buffer_text = True
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = self._end
@@ -36,10 +37,8 @@ class _Collector:
 
     def collect(self) -> None:
         try:
-            self._parser.Parse(self.source.data.lstrip(), True)
-        except AdoError:
-            raise
-        except (expat.ExpatError, LookupError, ValueError) as error:
+            self._parser.Parse(_as_utf8(self.source).lstrip(), True)
+        except expat.ExpatError as error:
             raise self.source.error(
                 f"The XML is cut off or damaged ({error}). Export it again, as UTF-8."
             ) from None
@@ -60,7 +59,8 @@ class _Collector:
         elif tag == "key" and attributes.get("for", "all") in ("edge", "all"):
             # A key without a name holds an editor's drawing.
             if "yfiles.type" not in attributes:
-                self.names[self._required("id")] = attributes.get("attr.name", attributes["id"])
+                key = self._required("id")
+                self.names[key] = attributes.get("attr.name", key)
         elif tag == "graph" and parent == "graphml":
             self._graphs += 1
             if self._graphs > 1:
@@ -111,6 +111,19 @@ def read(source: Source) -> EdgeFile:
         back = two_way.select([1, 0, *range(2, table.num_columns)]).rename_columns(table.column_names)
         table = pa.concat_tables([table, back])
     return EdgeFile(table, ids[2 * count :], directed or (None if graph.directed is None else False))
+
+
+def _as_utf8(source: Source) -> bytes:
+    # Editors save in another encoding and leave `encoding="utf-8"` in place, so only others are believed.
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']((?!(?i:utf))[\w.-]+)""", source.data)
+    if not declared:
+        return source.text
+    try:
+        return source.data.decode(declared[1].decode()).encode()
+    except (LookupError, UnicodeError):
+        raise source.error(
+            f"The text is not in the encoding that it declares, {declared[1].decode()}. Export it as UTF-8."
+        ) from None
 
 
 def _text(values: list[str] | list[str | None]) -> pa.Array:

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from ado_duck.errors import AdoError
 from ado_duck.graph.columns import find_endpoints
-from ado_duck.graph.files.cells import edge_names, integers, trimmed, typed
-from ado_duck.graph.files.decimals import with_decimal_points
+from ado_duck.graph.files.cells import all_match, edge_names, integers, trimmed, typed
+from ado_duck.graph.files.decimals import NUMBER, with_decimal_points
 from ado_duck.graph.files.headers import column_names, has_header, names_weight, repeats_of_first_row
 from ado_duck.graph.files.source import Source
 
@@ -37,12 +37,12 @@ def grid_table(
         names = column_names(header)
     elif has_header(source, columns, line):
         top = [column[0].as_py() for column in columns]
-        # Files that were joined end to end repeat their header.
-        rows = pc.invert(repeats_of_first_row(columns))
-        columns = [column.filter(rows) for column in columns]
+        columns = _below_header(columns)
         kept = [at for at, name in enumerate(top) if name or not _is_filler(columns[at], at)]
         columns = [columns[at] for at in kept]
         names = column_names([top[at] for at in kept])
+    elif used[0] > 0:
+        raise source.error("The first column is empty. Fill in its ids, delete it, or add a header.", line)
     else:
         names = edge_names(len(columns))
     return named_table(source, names, columns, semicolons)
@@ -58,7 +58,22 @@ def named_table(
         if source.holds_edges and len(names) > 2 and at not in ids:
             is_weight = len(names) == 3 or names_weight(name)
             columns[at] = with_decimal_points(source, name, columns[at], semicolons, strict=is_weight)
-    return pa.table(typed(columns, ids), names=names)
+    columns = typed(columns, ids)
+    for at in ids:
+        _warn_of_formatted_ids(source, names[at], columns[at])
+    return pa.table(columns, names=names)
+
+
+def _warn_of_formatted_ids(source: Source, name: str, ids: pa.Array) -> None:
+    """Ids stay as written, but a number format such as `1.23E+11` may already have merged some."""
+    if pa.types.is_integer(ids.type) or not all_match(ids, NUMBER):
+        return
+    formatted = ids.filter(pc.match_substring_regex(ids, r"[eE]\+|[^\d.+-]\d{3}$"))
+    if len(formatted):
+        source.warn(
+            f"Column {name!r} has ids in a number format, such as {formatted[0].as_py()!r}. They were read "
+            "as text, exactly as written. If they are integers, save them as plain digits."
+        )
 
 
 def _id_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> list[int]:
@@ -77,6 +92,15 @@ def _id_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> list[int]:
             for at, cells in marked.items()
             if any(pc.is_in(other, cells).true_count for i, other in marked.items() if i != at)
         ]
+
+
+def _below_header(columns: Sequence[pa.Array]) -> list[pa.Array]:
+    """Files that were joined end to end repeat their header. That is no row, unless the names are ids too."""
+    rows = pc.invert(repeats_of_first_row(columns))
+    rest = [column.filter(rows) for column in columns]
+    if columns[0][0].is_valid and any(pc.is_in(ids, columns[0][:1]).true_count for ids in rest[:2]):
+        return [column[1:] for column in columns]
+    return rest
 
 
 def _is_filler(cells: pa.Array, position: int) -> bool:

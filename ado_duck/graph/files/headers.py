@@ -15,16 +15,20 @@ _MAX_TITLE_ROWS = 30
 _ENDPOINTS = {*_ENDPOINT_NAMES, ("dep", "arr"), ("org", "des"), ("org", "dst"), ("orig", "dest")}
 _ID_WORDS = {name for pair in _ENDPOINTS for name in pair if len(name) > 2 and name.isalpha()} | {
     "id", "ids", "vertex", "vertices", "vertexid", "node", "nodes", "nodeid", "name", "label", "code", "key",
-    "pickup", "dropoff", "parent", "child", "sender", "receiver", "city", "airport", "station", "stop", "depot",
+    "pickup", "dropoff", "parent", "child", "sender", "receiver", "city", "airport", "station", "stop",
     "customer", "user",
 }  # fmt: skip
-_MISSING = {"na", "nan", "null", "none", "inf", "infinity", "n", ""}  # as _plain spells N/A, \N, - and so on
+_MISSING = {"na", "nan", "null", "none", "inf", "infinity", ""}  # as _plain spells N/A, - and so on
 
 
 def names_endpoints(row: Sequence[str]) -> bool:
     """Whether the row has usual names for both ends of an edge."""
     names = {_plain(cell) for cell in row}
     return any(a in names and b in names for a, b in _ENDPOINTS)
+
+
+def names_id(name: str) -> bool:
+    return _plain(name) in _ID_WORDS or bool(re.search(r"(?i:[ _](id|name|code))$|[a-z]I[dD]$", name))
 
 
 def names_weight(name: str) -> bool:
@@ -36,7 +40,7 @@ def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
     filled = [[cell for cell in row if cell] for row in rows]
     width = min(width, max(map(len, filled[-10:]), default=0))
     lone = 0  # the rows so far, while each is a single cell of text
-    partial = True
+    partial = True  # whether none of the rows so far is as wide as the table
     for at, cells in enumerate(filled[:_MAX_TITLE_ROWS]):
         recurs = any(cell in later for later in filled[at + 1 :] if later != cells for cell in cells[:2])
         textual = not any(map(is_number, cells))
@@ -48,7 +52,7 @@ def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
             below = filled[at + 1 : at + 2]
             if below and any(map(is_number, below[0])):
                 return at
-        if all(map(is_number, cells)):
+        if all(map(is_number, cells)) or (recurs and len(cells) == width):
             break
         if lone == at and textual and len(cells) == 1 < width and not recurs:
             lone += 1
@@ -64,33 +68,34 @@ def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) ->
     numbers = [cell for cell in top if is_number(cell)]
     over_numbers = [
         cell
-        for at, (cell, rest) in enumerate(zip(top, below, strict=True))
-        if cell and not is_number(cell) and (at < 2 or _plain(cell) not in _MISSING) and _mostly_numbers(rest)
+        for cell, rest in zip(top, below, strict=True)
+        if not is_number(cell) and _plain(cell) not in _MISSING and _mostly_numbers(rest)
     ]
     ids = pa.array(top[:2], columns[0].type)
     recurs = any(pc.is_in(rest, ids).true_count for rest in below[:2])
     if len(numbers) == len([cell for cell in top if cell]):
         return _numbers_columns(top, below, recurs)
 
-    shapes = [{_shape(cell) for cell in rest[:SAMPLE_ROWS].to_pylist()} for rest in below[:2]]
-    fits = [_shape(cell) in shape for cell, shape in zip(top, shapes, strict=False)]
-    alike = all(fits)
-    wordy = [cell for cell in top if _plain(cell) in _ID_WORDS or (len(cell) > 1 and names_weight(cell))]
+    same_code = _same_code(top[:2], below[:2])
+    usual = names_endpoints(top)
+    wordy = [cell for cell in top if names_id(cell) or (len(cell) > 1 and names_weight(cell))]
     if numbers:
-        if len(wordy) >= 2 and names_endpoints(top) and not recurs:
+        if usual and wordy and not recurs:
             return True
         if recurs or len(numbers) > len(over_numbers):
             return False
-    elif (names_endpoints(top) and wordy) or any(cell not in top[:2] for cell in over_numbers):
+    elif usual and wordy:
         return True
+    elif any(cell not in top[:2] for cell in over_numbers):
+        # After ids like those below, the text may be a faulty weight and not a name.
+        if usual or any(map(names_weight, over_numbers)) or not (recurs or same_code):
+            return True
     elif recurs:
         return False
-    elif over_numbers or wordy or (names_endpoints(top) and not alike):
+    elif over_numbers or len(wordy) >= min(2, len(top)) or (usual and not same_code):
         return True
-    elif not names_endpoints(top) and all(len(s) == 1 and re.search("9|AA", min(s)) for s in shapes):
-        # The ids below are codes of one pattern, such as JFK or n17.
-        if alike or not any(fits):
-            return not alike
+    elif same_code is not None and not usual:
+        return not same_code
     names = "id" if len(top) == 1 else "source and target"
     raise source.error(
         f"Cannot tell whether the first row, {shown(', '.join(top))}, is a header or data. "
@@ -134,8 +139,17 @@ def _mostly_numbers(cells: pa.Array) -> bool:
     return _number_count(cells) > 0.7 * len(cells[:SAMPLE_ROWS])
 
 
+def _same_code(top: Sequence[str], below: Sequence[pa.Array]) -> bool | None:
+    """If the ids below are codes of one pattern, such as JFK or n17: do all or none of `top` have it?"""
+    shapes = [{_shape(cell) for cell in rest[:SAMPLE_ROWS].to_pylist()} for rest in below]
+    if not all(len(shape) == 1 and re.search(".9|9.|AA", min(shape)) for shape in shapes):
+        return None
+    fits = {_shape(cell) in shape for cell, shape in zip(top, shapes, strict=True)}
+    return fits.pop() if len(fits) == 1 else None
+
+
 def _shape(cell: str) -> str:
     """`Aaa-9` for `Bus-17`."""
     if re.fullmatch(r"[0-9a-fA-F-]{16,}", cell):
-        return "9"  # a UUID or a hash
+        return "9-9"  # a UUID or a hash
     return re.sub(r"[a-z]", "a", re.sub(r"[A-Z]", "A", re.sub(r"\d+", "9", cell)))

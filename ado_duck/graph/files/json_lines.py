@@ -13,26 +13,22 @@ from ado_duck.graph.files.source import Source
 
 _MAX_KEYS = 1000
 _IS_OBJECT = "SELECT CASE WHEN json_valid(item) THEN json_type(item) = 'OBJECT' END FROM items"
-_KEYS = """
-    SELECT key FROM (SELECT position, unnest(keys) AS key, generate_subscripts(keys, 1) AS place
-                     FROM (SELECT min(position) AS position, json_keys(item) AS keys FROM items GROUP BY keys))
-    GROUP BY key ORDER BY min((position, place))
-"""
+_LAYOUTS = "SELECT json_keys(item) AS keys FROM items GROUP BY keys ORDER BY min(position)"
+_ADVICE = 'Write an object for each row, such as {"source": 1, "target": 2}.'
 
 
 def read(source: Source) -> EdgeFile:
     with duckdb.connect(config={"arrow_large_buffer_size": True}) as con:
         _register_items(source, con)
-        keys = _column(con, _KEYS).to_pylist()
+        keys = _column(con, _LAYOUTS).flatten().unique().to_pylist()
         if not 0 < len(keys) <= _MAX_KEYS:
-            raise source.error(
-                f"The objects have {len(keys):,} different keys. "
-                'Write an object for each row, such as {"source": 1, "target": 2}.'
-            )
+            raise source.error(f"The objects have {len(keys):,} different keys. {_ADVICE}")
         # Values come out as text, since the types that JSON parsers infer would round or reject some ids.
         pointers = ["/" + key.replace("~", "~0").replace("/", "~1") for key in keys]
         values = _column(con, "SELECT json_extract_string(item, ?::VARCHAR[]) FROM items", pointers).flatten()
     columns = [trimmed(values.take(np.arange(at, len(values), len(keys)))) for at in range(len(keys))]
+    if len(values) == len(keys) and any(str(column[0]).startswith(("[", "{")) for column in columns):
+        raise source.error(f"It holds one object with lists or objects inside, not rows. {_ADVICE}")
     return EdgeFile(named_table(source, column_names(keys), columns))
 
 
@@ -55,11 +51,10 @@ def _register_items(source: Source, con: duckdb.DuckDBPyConnection) -> None:
     con.register("items", pa.table({"item": items, "position": np.arange(len(items))}))
     if (row := first(~flags(_column(con, _IS_OBJECT)))) is None:
         return
-    advice = 'Write an object for each row, such as {"source": 1, "target": 2}.'
     if is_array:
-        raise source.error(f"Item {row + 1:,} of the array is not an object. {advice}")
-    raise lines.error(row, f"is not one whole JSON object; the file may be cut off. {advice}")
+        raise source.error(f"Item {row + 1:,} of the array is not an object. {_ADVICE}")
+    raise lines.error(row, f"is not one whole JSON object; the file may be cut off. {_ADVICE}")
 
 
 def _column(con: duckdb.DuckDBPyConnection, query: str, *parameters: object) -> pa.Array:
-    return pa.table(con.execute(query, parameters).arrow()).column(0).combine_chunks()
+    return pa.table(con.sql(query, params=parameters)).column(0).combine_chunks()

@@ -53,8 +53,9 @@ def read(source: Source) -> EdgeFile:
     loops = int((ends[0] == ends[1]).sum())
     if not len(at) <= 2 * edges <= len(at) + loops:
         raise source.error(
-            f"The METIS header promises {edges:,} edges, each listed at both ends, but {len(at):,} neighbours "
-            "follow. The file is cut off or the header is wrong. If this is an edge list, rename it to .txt."
+            f"The METIS header promises {edges:,} edges, each listed at both ends, but {len(at):,} "
+            "neighbours follow. The file is cut off, or the header is wrong. "
+            "If this is an edge list, rename it to .txt."
         )
     table = edge_table(source, ends, [flat.take(at + 1)] if has_weights else [])
     return EdgeFile(table, numbered_vertices(lines, count, ends, rows=rows), False)

@@ -23,17 +23,21 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def usual_width(rows: Sequence[Sequence[str]]) -> int:
-    """The commonest number of cells. In a tie a header decides, or else the widest row."""
+    """The commonest number of cells, or the header's if the two differ by more than empty cells."""
     counts = Counter(map(len, rows))
-    named = next((len(row) for row in rows[:5] if names_endpoints(row)), 0)
-    return max(counts, key=lambda width: (counts[width], width == named, width))
+    width = max(counts, key=lambda width: (counts[width], width))
+    for at, header in enumerate(rows[:5]):
+        if names_endpoints(header):
+            shared = min(width, len(header))
+            return len(header) if any(any(row[shared:]) for row in rows[at:]) else width
+    return width
 
 
 def find_separator(source: Source, lines: Sequence[str]) -> str:
     splits = {mark: [split(line, mark) for line in lines] for mark in [*_MARKS, SPACES]}
     fits = {mark: _fit(rows) for mark, rows in splits.items()}
     for mark in _MARKS:
-        if any(names_endpoints(row) for row in splits[mark][:5]) and fits[mark] >= fits[SPACES] / 2:
+        if any(names_endpoints(row) for row in splits[mark][:5]):
             return SPACES if mark == "\t" and fits[SPACES] > fits[mark] else mark
     best = max(_MARKS, key=lambda mark: fits[mark])
     words = splits[SPACES]

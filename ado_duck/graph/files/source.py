@@ -14,6 +14,8 @@ from pathlib import Path
 from ado_duck.errors import AdoError, AdoWarning
 from ado_duck.graph.files.decoding import UndecodableError, to_utf8
 
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
 
 class Source:
     def __init__(self, path: str, holds_edges: bool) -> None:
@@ -67,7 +69,7 @@ class Source:
                 return self._unzip(data)
         except AdoError:
             raise
-        except (OSError, EOFError, ValueError, RuntimeError, *_DAMAGE) as error:
+        except _DAMAGE as error:
             raise self.error(
                 f"Cannot decompress it ({error}). It is cut off or damaged: download or copy it again."
             ) from None
@@ -80,9 +82,6 @@ class Source:
                 raise self.error(f"The archive holds {len(names)} files. Unpack it, and name one of them.")
             self.suffix = suffix_of(names[0])
             return archive.read(names[0])
-
-
-_DAMAGE = (zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 def suffix_of(name: str) -> str:

@@ -11,6 +11,7 @@ from ado_duck.graph.files.headers import SAMPLE_ROWS, count_title_rows, names_en
 from ado_duck.graph.files.source import Source
 
 Rows = list[list[str]]
+_DAMAGE = (CalamineError, OSError, OverflowError, ValueError)
 
 
 def read(source: Source) -> EdgeFile:
@@ -31,7 +32,10 @@ def _sheets(source: Source) -> dict[str, Rows]:
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
         }
-    except (CalamineError, OSError) as error:
+    except BaseException as error:
+        # Some damage makes the Rust parser panic, which is no Exception and has no class to import.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
         raise source.error(
             f"Cannot read it as a workbook ({error}). Save it again as .xlsx with no password, or as CSV."
         ) from None

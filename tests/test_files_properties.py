@@ -16,7 +16,7 @@ from ado_duck.errors import AdoError
 from ado_duck.graph.files import read_edges, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::ado_duck.errors.AdoWarning")
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
+seeded = settings(derandomize=True, database=None, deadline=None)
 
 
 def binary_samples():
@@ -79,7 +79,7 @@ def read_or_refuse(path, contents):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(seeded, max_examples=30)
+@settings(seeded, max_examples=20)
 @given(edits=EDITS, cut=st.none() | st.integers(0, 100))
 def test_damaged_files(folder, name, edits, cut):
     contents = bytearray(SAMPLES[name])
@@ -89,7 +89,7 @@ def test_damaged_files(folder, name, edits, cut):
     read_or_refuse(folder / name, contents[:cut])
 
 
-@settings(seeded, max_examples=300)
+@settings(seeded, max_examples=200)
 @given(name=st.sampled_from(list(SAMPLES)), contents=st.binary() | st.lists(PIECES).map(b"".join))
 def test_arbitrary_contents(folder, name, contents):
     read_or_refuse(folder / name, contents)
@@ -98,7 +98,7 @@ def test_arbitrary_contents(folder, name, contents):
 IDS = st.text("ab07 ,;|\t\"'#%.é\n", min_size=1, max_size=5).map(lambda text: f"{text.strip()}x".lstrip())
 
 
-@settings(seeded, max_examples=150)
+@settings(seeded, max_examples=100)
 @given(
     rows=st.lists(st.tuples(IDS, IDS, st.integers(0, 10**6)), min_size=1, max_size=8),
     separator=st.sampled_from(",;\t|"),

@@ -65,7 +65,7 @@ class Job:
     def report(self, stage: str, done: int, total: int) -> None:
         """Show how far a stage has come, if someone is watching and the build is taking a while."""
         if self._bar is None:
-            if self.seconds < _QUIET_SECONDS or not _watched():
+            if self.seconds < _QUIET_SECONDS or not is_watched():
                 return
             from tqdm.auto import tqdm
 
@@ -77,6 +77,7 @@ class Job:
         self._bar.update(done - self._bar.n)
 
 
-def _watched() -> bool:
+def is_watched() -> bool:
+    """Whether messages go to a terminal or a notebook."""
     in_notebook = "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel")
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())

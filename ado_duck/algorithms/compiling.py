@@ -53,6 +53,18 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     return numba.void(array, numba.int64), generate
 
 
+@intrinsic
+def word_at(typing_context: Any, array: Any, index: Any) -> Any:
+    """The eight bytes from array[index] on, as one int64."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(64).as_pointer())
+        return builder.load(address, align=1)
+
+    return numba.int64(array, numba.int64), generate
+
+
 @functools.cache
 def _cache_folder() -> Path:
     choices = [

@@ -12,7 +12,10 @@ _BUCKET_BITS = 3  # a bunch's hash table has a bucket for every 2³ entries
 
 @kernel
 def best_shared_hub(bunches: Bunches, sources: Array, targets: Array, to_hub: Array, out: Array) -> None:
-    """The least d(u, hub) + d(hub, v). `to_hub` holds n + 1 infinite distances, before and after."""
+    """The least d(u, hub) + d(hub, v).
+
+    `to_hub` holds n + 1 infinite distances, before and after. For integers it is uint32, which any sum fits.
+    """
     far, spread = to_hub[-1], -1
     count = len(out)
     for i in range(count):
@@ -38,12 +41,21 @@ def best_shared_hub(bunches: Bunches, sources: Array, targets: Array, to_hub: Ar
                 to_hub[hubs[j]] = distances[j]
             spread = u
         hubs, distances = _row(bunches, v)
-        best = far + 0
+        best = far
         for j in range(len(hubs)):
-            best = min(best, to_hub[hubs[j]] + distances[j])
+            best = min(best, to_hub.dtype.type(to_hub[hubs[j]] + distances[j]))
         out[i] = best if best < far else np.inf
     if spread >= 0:
         _unspread(bunches, spread, to_hub, far)
+
+
+@kernel
+def sign_bunches(bunches: Bunches, signatures: Array) -> None:
+    """Set bit (hub mod the row's bits) in each vertex's row of bytes, counting from the left as SQL does."""
+    last_bit = 8 * signatures.shape[1] - 1
+    for vertex in range(len(signatures)):
+        for hub in _row(bunches, vertex)[0]:
+            signatures[vertex, (hub & last_bit) >> 3] |= 128 >> (hub & 7)
 
 
 @inlined

@@ -6,6 +6,7 @@ from typing import Any
 import duckdb
 
 from ado_duck.db.sql import Connection
+from ado_duck.job import is_watched
 
 
 def open_database(
@@ -17,4 +18,7 @@ def open_database(
     if is_file and not read_only and not os.path.exists(os.path.expanduser(path)):
         # Created apart, because all connections to one file must have the same configuration.
         duckdb.connect(path, config={"storage_compatibility_version": "v1.5.0", **config}).close()
-    return duckdb.connect(path, read_only=read_only, config=config)
+    con = duckdb.connect(path, read_only=read_only, config=config)
+    if not is_watched():
+        con.execute("SET enable_progress_bar = false")  # under `python -c` it would print into a pipe
+    return con

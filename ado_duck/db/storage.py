@@ -30,14 +30,13 @@ def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
         ),
         **oracle.shape.tables(),
     }
-    distance_type = "INTEGER" if oracle.shape.distance_dtype.kind == "i" else "DOUBLE"
     con.execute(sql.render("tables", schema=schema, id_type=info["id_type"]))
-    con.execute(sql.render(f"{info['shape']}/tables", schema=schema, distance_type=distance_type))
+    con.execute(sql.render(f"{info['shape']}/tables", schema=schema, **oracle.shape.sql_values))
     for table, rows in tables.items():
         with sql.as_view(con, rows) as view:
             con.execute(f"INSERT INTO {schema}.{table} BY NAME FROM {view}")
     con.execute(
-        sql.render("functions", main=identifier(database, "main"), name=name, distance=_distance_sql(info))
+        sql.render("functions", main=identifier(database, "main"), name=name, distance=_distance_sql(oracle))
     )
     _write_listing(con, database)
 
@@ -51,8 +50,10 @@ def write_info(con: Connection, database: str, info: Info) -> None:
 
 
 def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
-    def table(table_name: str, columns: str = "*") -> pa.Table:
-        query = f"SELECT {columns} FROM {identifier(database, catalog.schema_of(name), table_name)}"
+    def read_table(table: str, *columns: str) -> pa.Table:
+        query = (
+            f"SELECT number, {', '.join(columns)} FROM {identifier(database, catalog.schema_of(name), table)}"
+        )
         rows = sql.arrow(con, query)
         # Rows come back as they were written unless they were copied about, and sorting lists is slow.
         numbers = rows["number"].to_numpy()
@@ -61,10 +62,10 @@ def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
     try:
         if info["id_type"] not in id_types.ID_TYPES:
             raise Damaged(f"{info['id_type']!r} is no type of id")
-        vertices = table("vertices", f"number, {id_types.as_key('vertex', info['id_type'])} AS id")
+        vertices = read_table("vertices", f"{id_types.as_key('vertex', info['id_type'])} AS id")
         if vertices["id"].null_count or not np.array_equal(vertices["number"], np.arange(info["vertices"])):
             raise Damaged("vertices are missing or added")
-        shape = shape_class(info["shape"]).from_tables(table, len(vertices))
+        shape = shape_class(info["shape"]).from_tables(read_table, len(vertices))
         if shape.entries != info["entries"]:
             raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']:,}")
     except (Damaged, KeyError, duckdb.CatalogException, duckdb.BinderException) as error:
@@ -99,7 +100,8 @@ def _write_listing(con: Connection, database: str) -> None:
     con.execute(sql.render("oracles", main=identifier(database, "main"), listing=listing))
 
 
-def _distance_sql(info: Info) -> str:
+def _distance_sql(oracle: Loaded) -> str:
+    info = oracle.info
     schema, id_type = identifier(catalog.schema_of(info["name"])), info["id_type"]
     pair = sql.render("pair", schema=schema, u=id_types.as_id("u", id_type), v=id_types.as_id("v", id_type))
     return sql.render(
@@ -109,5 +111,5 @@ def _distance_sql(info: Info) -> str:
         schema=schema,
         u_key=id_types.as_key("u", id_type),
         v_key=id_types.as_key("v", id_type),
-        query=sql.render(f"{info['shape']}/distance", schema=schema, pair=pair),
+        query=sql.render(f"{info['shape']}/distance", schema=schema, pair=pair, **oracle.shape.sql_values),
     )

@@ -13,11 +13,11 @@ _ENDPOINT_STEMS = [
     ("origin", "dest"), ("start", "end"), ("tail", "head"), ("u", "v"),
 ]  # fmt: skip
 _ENDPOINT_FORMS = ["{}", "{}id", "{}node", "{}nodeid", "{}vertex", "{}vertexid", "id{}", "node{}"]
-_ENDPOINT_NAMES = [
+ENDPOINT_NAMES = [
     *((form.format(a), form.format(b)) for a, b in _ENDPOINT_STEMS for form in _ENDPOINT_FORMS),
     *((stem + a, stem + b) for stem in ("node", "vertex", "id", "v") for a, b in ("12", "ab")),
 ]
-_WEIGHT_NAMES = {"weight", "w", "cost", "length", "len", "distance", "dist"}
+WEIGHT_NAMES = {"weight", "w", "cost", "length", "len", "distance", "dist"}
 # These are the weight only where no other column could be.
 _MEASURE_NAMES = {"duration", "traveltime", "km", "metres", "meters", "miles", "minutes", "seconds"}
 _ID_OR_DATE_WORDS = {
@@ -66,10 +66,10 @@ def find_endpoints(
 
     usual = [
         (a, b)
-        for first, second in dict.fromkeys(_ENDPOINT_NAMES)
+        for first, second in dict.fromkeys(ENDPOINT_NAMES)
         for a in names
         for b in names
-        if (_plain(a), _plain(b)) == (first, second)
+        if (plain_name(a), plain_name(b)) == (first, second)
     ]
     if source is not None or target is not None:
         usual += [(b, a) for a, b in usual]
@@ -83,7 +83,7 @@ def find_endpoints(
         for a, b in (names[0], names[1]), (names[1], names[0]):
             # In (id, a, b) or (weight, a, b), the first two columns are not the ends.
             suspect = len(names) == 3 and any(
-                _plain(n) in _WEIGHT_NAMES | _MEASURE_NAMES | _ID_OR_DATE_WORDS for n in (a, b)
+                plain_name(n) in WEIGHT_NAMES | _MEASURE_NAMES | _ID_OR_DATE_WORDS for n in (a, b)
             )
             if source in (None, a) and target in (None, b) and not suspect:
                 return a, b
@@ -93,13 +93,13 @@ def find_endpoints(
 
 
 def _find_weight(others: Sequence[str], numeric: Collection[str]) -> str | None:
-    usual = [name for name in others if _plain(name) in _WEIGHT_NAMES]
+    usual = [name for name in others if plain_name(name) in WEIGHT_NAMES]
     if len(usual) == 1:
         return usual[0]
     if not others:
         return None
     possible = [name for name in others if name in numeric and not _looks_like_id_or_date(name)]
-    if not usual and len(possible) == 1 and (len(others) == 1 or _plain(possible[0]) in _MEASURE_NAMES):
+    if not usual and len(possible) == 1 and (len(others) == 1 or plain_name(possible[0]) in _MEASURE_NAMES):
         return possible[0]
     raise AdoError(
         f"Cannot tell whether the weight is in: {', '.join(usual or possible or others)}. "
@@ -116,7 +116,7 @@ def _named(names: Sequence[str], wanted: str) -> str:
     return matches[0]
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 

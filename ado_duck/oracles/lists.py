@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.arrays import Array, offsets_of
-from ado_duck.oracles.shape import Damaged
+from ado_duck.oracles.shape import Damaged, Reader
 
 _BATCH_ROWS = 1 << 14
 
@@ -24,8 +24,11 @@ def list_table(offsets: Array, **columns: Array) -> pa.Table:
     return pa.Table.from_batches(table.to_batches(_BATCH_ROWS), table.schema)
 
 
-def list_columns(table: pa.Table, vertex_count: int, **types: tuple[type, ...]) -> tuple[Array, ...]:
+def list_columns(
+    read: Reader, table_name: str, vertex_count: int, **types: tuple[type, ...]
+) -> tuple[Array, ...]:
     """The reverse of list_table: the offsets, and then the values of each column, of one of its types."""
+    table = read(table_name, *types)
     if not np.array_equal(table["number"].to_numpy(), np.arange(vertex_count)):
         raise Damaged("rows are missing or repeated")
     sizes, values = [], []

@@ -1,39 +1,61 @@
 """An oracle in memory: a shape, and the way from ids to its vertex numbers."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.algorithms.id_lookup import Texts, find_integers, find_texts, new_slots
+from ado_duck.algorithms.id_lookup import Texts, find_dense, find_integers, find_texts, new_slots
 from ado_duck.arrays import Array
 from ado_duck.oracles.shape import Shape
+
+_Finder = Callable[[pa.Array, Array], None]
 
 
 class Loaded:
     def __init__(self, info: dict[str, Any], ids: pa.Array, shape: Shape) -> None:
         """`ids` holds each vertex number's id, as int64 or text."""
         self.info, self.ids, self.shape = info, ids, shape
-        self._find: Any = find_integers if ids.type == pa.int64() else find_texts
-        self._known = self._buffers(ids)
-        self._slots = new_slots(len(ids))
-        self._find(self._slots, self._known, self._known, True, np.empty(len(ids), np.int32))
+        self._find = _integer_finder(_integers(ids)) if ids.type == pa.int64() else _text_finder(ids)
 
     def numbers(self, ids: pa.Array) -> Array:
         """The vertex number of each id; -1 for NULL and for an unknown id."""
         numbers = np.empty(len(ids), np.int32)
-        self._find(self._slots, self._known, self._buffers(ids), False, numbers)
+        self._find(ids, numbers)
         if ids.null_count:
             numbers[ids.is_null().to_numpy(zero_copy_only=False)] = -1
         return numbers
 
-    def _buffers(self, ids: pa.Array) -> Any:
-        if self._find is find_integers:
-            return _view(ids.buffers()[1], np.int64, ids.offset, len(ids))
-        if ids.type != pa.string():
-            ids = ids.cast(pa.string())
-        _, offsets, data = ids.buffers()
-        return Texts(_view(offsets, np.int32, ids.offset, len(ids) + 1), _view(data, np.uint8, 0, data.size))
+
+def _integer_finder(known: Array) -> _Finder:
+    lowest, highest = (int(known.min()), int(known.max())) if len(known) else (0, -1)
+    if highest - lowest < 8 * len(known):  # no larger than the hash table
+        numbers = np.full(highest - lowest + 1, -1, np.int32)
+        numbers[known - lowest] = np.arange(len(known))
+        return lambda ids, out: find_dense(numbers, lowest, _integers(ids), out)
+    slots = new_slots(len(known))
+    find_integers(slots, known, True, np.empty(len(known), np.int32))
+    return lambda ids, out: find_integers(slots, _integers(ids), False, out)
+
+
+def _text_finder(known: pa.Array) -> _Finder:
+    slots, texts = new_slots(len(known)), _texts(known)
+    find_texts(slots, texts, texts, np.empty((len(known), 2), np.int64), True, np.empty(len(known), np.int32))
+    return lambda ids, out: find_texts(
+        slots, texts, _texts(ids), np.empty((len(ids), 2), np.int64), False, out
+    )
+
+
+def _integers(ids: pa.Array) -> Array:
+    return _view(ids.buffers()[1], np.int64, ids.offset, len(ids))
+
+
+def _texts(ids: pa.Array) -> Texts:
+    if ids.type != pa.string():
+        ids = ids.cast(pa.string())
+    _, offsets, data = ids.buffers()
+    return Texts(_view(offsets, np.int32, ids.offset, len(ids) + 1), _view(data, np.uint8, 0, data.size))
 
 
 def _view(buffer: pa.Buffer | None, dtype: type, start: int, count: int) -> Array:

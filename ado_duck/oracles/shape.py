@@ -1,9 +1,7 @@
 """What every method ends in."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import ClassVar, NamedTuple, Protocol, Self
 
-import numpy as np
 import pyarrow as pa
 
 from ado_duck.arrays import Array
@@ -14,7 +12,7 @@ class Shape(Protocol):
 
     name: ClassVar[str]
     entries: int
-    distance_dtype: np.dtype[Any]
+    sql_values: dict[str, object]  # for the blanks in its SQL
 
     def distances(self, sources: Array, targets: Array) -> Array:
         """Takes int32 vertex numbers; -1 gives NaN. Safe on several threads."""
@@ -23,8 +21,13 @@ class Shape(Protocol):
         """The rows to store, by table name."""
 
     @classmethod
-    def from_tables(cls, read: Callable[[str], pa.Table], vertex_count: int) -> Self:
+    def from_tables(cls, read: "Reader", vertex_count: int) -> Self:
         """The reverse of `tables`. Raises Damaged rather than let a kernel read out of bounds."""
+
+
+class Reader(Protocol):
+    def __call__(self, table: str, *columns: str) -> pa.Table:
+        """The column `number` and these columns, in order of number."""
 
 
 class Damaged(Exception):

@@ -1,1 +1,1 @@
-CREATE TABLE ${schema}.bunches (number INTEGER, hubs INTEGER[], distances ${distance_type}[]);
+CREATE TABLE ${schema}.bunches (number INTEGER, hubs INTEGER[], distances ${distance_type}[], signature BIT);

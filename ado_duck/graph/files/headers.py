@@ -6,33 +6,33 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ado_duck.graph.columns import _ENDPOINT_NAMES, _WEIGHT_NAMES, _plain
+from ado_duck.graph.columns import ENDPOINT_NAMES, WEIGHT_NAMES, plain_name
 from ado_duck.graph.files.decimals import NUMBER, is_number
 from ado_duck.graph.files.source import Source, shown
 
 SAMPLE_ROWS = 200
 _MAX_TITLE_ROWS = 30
-_ENDPOINTS = {*_ENDPOINT_NAMES, ("dep", "arr"), ("org", "des"), ("org", "dst"), ("orig", "dest")}
+_ENDPOINTS = {*ENDPOINT_NAMES, ("dep", "arr"), ("org", "des"), ("org", "dst"), ("orig", "dest")}
 _ID_WORDS = {name for pair in _ENDPOINTS for name in pair if len(name) > 2 and name.isalpha()} | {
     "id", "ids", "vertex", "vertices", "vertexid", "node", "nodes", "nodeid", "name", "label", "code", "key",
     "pickup", "dropoff", "parent", "child", "sender", "receiver", "city", "airport", "station", "stop",
     "customer", "user",
 }  # fmt: skip
-_MISSING = {"na", "nan", "null", "none", "inf", "infinity", ""}  # as _plain spells N/A, - and so on
+_MISSING = {"na", "nan", "null", "none", "inf", "infinity", ""}  # as plain_name spells N/A, - and so on
 
 
 def names_endpoints(row: Sequence[str]) -> bool:
     """Whether the row has usual names for both ends of an edge."""
-    names = {_plain(cell) for cell in row}
+    names = {plain_name(cell) for cell in row}
     return any(a in names and b in names for a, b in _ENDPOINTS)
 
 
 def names_id(name: str) -> bool:
-    return _plain(name) in _ID_WORDS or bool(re.search(r"(?i:[ _](id|name|code))$|[a-z]I[dD]$", name))
+    return plain_name(name) in _ID_WORDS or bool(re.search(r"(?i:[ _](id|name|code))$|[a-z]I[dD]$", name))
 
 
 def names_weight(name: str) -> bool:
-    return _plain(name) in _WEIGHT_NAMES
+    return plain_name(name) in WEIGHT_NAMES
 
 
 def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
@@ -46,7 +46,7 @@ def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
         textual = not any(map(is_number, cells))
         if textual and names_endpoints(cells) and (partial or (not recurs and len(cells[0]) > 2)):
             return at
-        if textual and width == 1 and not recurs and _plain(cells[0]) in ("id", "vertex", "node"):
+        if textual and width == 1 and not recurs and plain_name(cells[0]) in ("id", "vertex", "node"):
             return at
         if textual and partial and len(cells) == width > 1 and not recurs:
             below = filled[at + 1 : at + 2]
@@ -69,7 +69,7 @@ def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) ->
     over_numbers = [
         cell
         for cell, rest in zip(top, below, strict=True)
-        if not is_number(cell) and _plain(cell) not in _MISSING and _mostly_numbers(rest)
+        if not is_number(cell) and plain_name(cell) not in _MISSING and _mostly_numbers(rest)
     ]
     ids = pa.array(top[:2], columns[0].type)
     recurs = any(pc.is_in(rest, ids).true_count for rest in below[:2])

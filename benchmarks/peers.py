@@ -1,0 +1,94 @@
+"""The peers. Each builds its index and returns a function from two arrays of vertex numbers to distances."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+
+import duckdb
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ado_duck.graph.graph import Graph
+from benchmarks.harness import THREADS, matrix
+
+Lookup = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def pandana(graph: Graph) -> Lookup:
+    import pandana
+    import pandas as pd
+
+    nowhere = pd.Series(np.zeros(len(graph.ids)))
+    ends = pd.Series(graph.sources.astype(int)), pd.Series(graph.targets.astype(int))
+    with _silenced():
+        network = pandana.Network(nowhere, nowhere, *ends, pd.DataFrame({"weight": graph.weights}))
+    return lambda sources, targets: np.array(network.shortest_path_lengths(sources, targets))
+
+
+def routingkit(graph: Graph) -> Lookup:
+    import routingkit_cch as cch
+
+    arcs = matrix(graph)
+    tails, heads, weights = (part.astype(int).tolist() for part in (*arcs.tocoo().coords, arcs.data))
+    order = cch.compute_order_inertial(len(graph.ids), tails, heads, *_coordinates(arcs))
+    query = cch.CCHQuery(cch.CCHMetric(cch.CCH(order, tails, heads, False), weights))
+    return lambda sources, targets: np.array(
+        [query.run(u, v).distance for u, v in zip(sources.tolist(), targets.tolist(), strict=True)], float
+    )
+
+
+def networkit(graph: Graph) -> Lookup:
+    import networkit
+
+    networkit.setNumberOfThreads(THREADS)
+    network = networkit.GraphFromCoo(
+        (graph.sources.astype(np.uint64), graph.targets.astype(np.uint64)), len(graph.ids)
+    )
+    labels = networkit.distance.PrunedLandmarkLabeling(network)
+    labels.run()
+
+    def lookup(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        hops = np.array(list(map(labels.query, sources.tolist(), targets.tolist())), float)
+        return np.where(hops > len(graph.ids), np.inf, hops)
+
+    return lookup
+
+
+def recursive_cte(con: duckdb.DuckDBPyConnection, source: int) -> np.ndarray:
+    """The distances from one source over the table `edges`."""
+    query = f"""
+        WITH RECURSIVE
+            arcs AS MATERIALIZED (FROM edges UNION ALL SELECT target, source, weight FROM edges),
+            best(vertex, distance) USING KEY (vertex) AS (
+                SELECT {source}::BIGINT, 0::DOUBLE
+                UNION ALL
+                SELECT target, min(best.distance + weight)
+                FROM best JOIN arcs ON source = best.vertex
+                LEFT JOIN recurring.best known ON known.vertex = target
+                WHERE best.distance + weight < coalesce(known.distance, 'Infinity')
+                GROUP BY target
+            )
+        SELECT distance FROM best ORDER BY vertex"""
+    return con.sql(query).fetchnumpy()["distance"]
+
+
+def _coordinates(arcs: object) -> tuple[list[float], list[float]]:
+    """RoutingKit's order needs positions and the files have none, so distances to far corners stand in."""
+    west = dijkstra(arcs, indices=dijkstra(arcs, indices=0).argmax())
+    east = dijkstra(arcs, indices=west.argmax())
+    north = dijkstra(arcs, indices=np.minimum(west, east).argmax())
+    south = dijkstra(arcs, indices=north.argmax())
+    return ((north - south) / west.max()).tolist(), ((east - west) / west.max()).tolist()
+
+
+@contextlib.contextmanager
+def _silenced() -> Iterator[None]:
+    """pandana prints from C++."""
+    saved = os.dup(1)
+    with open(os.devnull, "w") as sink:
+        os.dup2(sink.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -114,4 +114,4 @@ def report(
     target = f"≥ {least:g}" if least is not None else f"≤ {most:g}" if most is not None else ""
     missed = (least is not None and value < least) or (most is not None and value > most)
     shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-    print(f"| {measure} | {shown} {unit} | {target}{', **missed**' * missed} |", flush=True)
+    print(f"| {measure} | {shown} {unit} | {target}{', **missed**' if missed else ''} |", flush=True)

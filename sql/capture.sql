@@ -1,7 +1,11 @@
--- A whole table as one value. Arrow cannot carry every SQL type, so each cell travels as
--- an integer, a double or text, and the cells of a type that is no id or weight stay behind.
+-- Hands a table's rows to Python as it is scanned, and gives the receipt for them.
 SELECT {
     'name': ${name},
     'columns': (SELECT list([column_name, column_type]) FROM (DESCRIBE FROM ${table})),
-    'rows': (SELECT list(_ado_row) FROM (SELECT ${cells} FROM ${table}) _ado_row)
+    'key': '${key}',
+    'query': current_query_id(),
+    'rows': (
+        SELECT count(_ado_collect_${token}('${key}', current_query_id(), _ado_row))
+        FROM (SELECT ${cells} FROM ${table}) _ado_row
+    )
 }

@@ -1,3 +1,5 @@
+-- Arrow cannot carry every SQL type, so each cell travels as an integer, a double or text.
+-- The cells of a type that is no id or weight stay behind.
 {
     'integer': CASE WHEN typeof(COLUMNS(*)) IN (${integers}) THEN TRY_CAST(COLUMNS(*) AS BIGINT) END,
     'double': CASE WHEN typeof(COLUMNS(*)) IN ('FLOAT', 'DOUBLE') THEN TRY_CAST(COLUMNS(*) AS DOUBLE) END,

@@ -13,7 +13,7 @@ SELECT unnest(_ado_result.oracle)
 FROM (SELECT _ado_call AS _ado_result)
 WHERE CASE WHEN _ado_result.error IS NULL THEN true ELSE error(_ado_result.error) END;
 
--- The inputs travel as values, because Python's cursor cannot see the caller's CTEs and temporary tables.
+-- The inputs' rows are handed over, because Python's cursor cannot see the caller's CTEs and temporary tables.
 CREATE OR REPLACE TEMP MACRO ado_build(edges, ${parameters}) AS TABLE
 FROM _ado_outcome(_ado_build_${token}(
     current_database(),

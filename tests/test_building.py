@@ -247,3 +247,15 @@ def test_python_lists_the_valid_options(con):
         ado_duck.build(con, "edges", strech=3)
     with pytest.raises(AdoError, match="'missing' is no file, and no table"):
         ado_duck.build(con, "missing")
+
+
+def test_a_scan_that_fails_leaves_no_rows_for_the_next_build(con):
+    con.execute("""
+        CREATE TABLE t AS SELECT range AS u, (range + 1)::VARCHAR AS v FROM range(5000);
+        UPDATE t SET v = 'bad' WHERE u = 4999;
+        CREATE VIEW typed AS SELECT u, v::BIGINT AS v FROM t;
+        PREPARE again AS SELECT edges FROM ado_build('typed')""")
+    with pytest.raises(duckdb.ConversionException):
+        rows(con, "EXECUTE again")
+    con.execute("DELETE FROM t WHERE u >= 3")
+    assert rows(con, "EXECUTE again") == [(3,)]

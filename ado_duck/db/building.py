@@ -4,6 +4,8 @@ import datetime
 import uuid
 from typing import Any
 
+import pyarrow as pa
+
 from ado_duck.db import catalog, sql, storage
 from ado_duck.db.graphs import read_graph
 from ado_duck.db.sql import Connection
@@ -20,6 +22,7 @@ def build_oracle(con: Connection, edges: Any, options: Options) -> Loaded:
     replaced = catalog.check_free(con, database, options.name, options.overwrite)
     with Job(sql.value(con, "current_setting('threads')")) as job:
         graph, origin = read_graph(con, edges, options)
+        pa.default_memory_pool().release_unused()
         built = run_method(graph, options, job)
         info: catalog.Info = {
             "name": options.name,

@@ -1,6 +1,8 @@
 """Carry a table from one connection to another through Arrow, keeping the values and types of ids and weights."""
 
 import contextlib
+import threading
+import uuid
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,29 +21,51 @@ _CELLS = sql.render("cells", integers=", ".join(map(sql.literal, _INTEGERS)))
 class Captured(NamedTuple):
     name: str | None
     types: dict[str, str]  # by column
-    cells: pa.Table  # see sql/cells.sql
+    batches: list[pa.RecordBatch]  # of cells; see sql/cells.sql
 
 
-def capturing_query(name: str | None) -> str:
-    """A query for the value that stands for a macro's table argument."""
-    if name is None or is_local_file(name):
-        return f"SELECT {{'name': {sql.literal(name)}::VARCHAR}}"
-    return sql.render("capture", name=sql.literal(name), table=table_sql(name), cells=_CELLS)
+class Collector:
+    """Receives the table arguments of one connection's macros (sql/capture.sql)."""
 
+    def __init__(self, token: str) -> None:
+        self._token = token
+        self._query = -1
+        self._batches: dict[str, list[pa.RecordBatch]] = {}
+        self._lock = threading.Lock()
 
-def from_value(value: pa.StructScalar) -> Captured | str | None:
-    """What that value stands for: a table, a file's path, or nothing."""
-    if "rows" not in value:
-        return value["name"].as_py()
-    rows = value["rows"].values if value["rows"].is_valid else pa.array([], value["rows"].type.value_type)
-    return Captured(value["name"].as_py(), dict(value["columns"].as_py()), pa.Table.from_struct_array(rows))
+    def query(self, name: str | None) -> str:
+        """A query for the receipt that stands for a table argument."""
+        if name is None or is_local_file(name):
+            return f"SELECT {{'name': {sql.literal(name)}::VARCHAR}}"
+        values = {"name": sql.literal(name), "table": table_sql(name), "key": uuid.uuid4().hex}
+        return sql.render("capture", token=self._token, cells=_CELLS, **values)
+
+    def collect(self, key: str, query: int, rows: pa.StructArray) -> None:
+        batch = pa.RecordBatch.from_struct_array(rows)
+        with self._lock:
+            if query != self._query:  # what is left is from a query that failed
+                self._query, self._batches = query, {}
+            self._batches.setdefault(key, []).append(batch)
+
+    def redeem(self, receipt: pa.StructScalar) -> Captured | str | None:
+        """What a receipt stands for: a table, a file's path, or nothing."""
+        fields = receipt.as_py()
+        if "rows" not in fields:
+            return fields["name"]
+        with self._lock:
+            batches = self._batches.pop(fields["key"], []) if fields["query"] == self._query else []
+        if sum(map(len, batches)) != fields["rows"]:
+            raise AdoError(
+                f"The rows of {fields['name']!r} can be read only once in a query. Make one call at a time."
+            )
+        return Captured(fields["name"], dict(fields["columns"]), batches)
 
 
 def from_relation(relation: duckdb.DuckDBPyRelation) -> Captured:
     types = dict(zip(relation.columns, map(str, relation.types), strict=True))
     if len(types) < len(relation.columns):
         raise AdoError(f"Two columns have the same name among: {', '.join(relation.columns)}. Rename one.")
-    return Captured(None, types, relation.select(_CELLS).to_arrow_table())
+    return Captured(None, types, relation.select(_CELLS).to_arrow_table().to_batches())
 
 
 @contextlib.contextmanager
@@ -50,8 +74,10 @@ def restored(con: Connection, captured: Captured) -> Iterator[str]:
     arrays, selected = {}, []
     for i, (name, sql_type) in enumerate(captured.types.items()):
         field = 0 if sql_type in _INTEGERS else 1 if sql_type in ("FLOAT", "DOUBLE") else 2
-        arrays[f"cell{i}"] = captured.cells.column(i).flatten()[field]
+        chunks = [batch.column(i).field(field) for batch in captured.batches]
+        arrays[f"cell{i}"] = pa.chunked_array(chunks or [pa.array([], pa.string())])
         is_plain = sql_type in id_types.ID_TYPES or id_types.is_fractional(sql_type)
         selected.append(f"CAST(cell{i} AS {sql_type if is_plain else 'VARCHAR'}) AS {identifier(name)}")
+    captured.batches.clear()  # they would otherwise last as long as the build
     with sql.as_view(con, pa.table(arrays)) as view:
         yield f"(SELECT {', '.join(selected)} FROM {view})"

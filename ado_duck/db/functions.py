@@ -33,6 +33,7 @@ def session_of(con: Connection) -> Session:
 class _Functions:
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._collector = capture.Collector(session.token)
         self._build_ids: dict[int, str] = {}  # by handle, which is cheaper to pass with every row
 
     def create(self, con: Connection) -> None:
@@ -48,6 +49,7 @@ class _Functions:
             )
         vectorised = {"type": "arrow", "null_handling": "special"}
         create(f"_ado_lookup_{token}", self.lookup, None, "DOUBLE", **vectorised)
+        create(f"_ado_collect_{token}", self.collect, None, "UBIGINT", side_effects=True, **vectorised)
         create(f"_ado_build_{token}", self.build, None, outcome, side_effects=True, **vectorised)
         create(
             f"_ado_drop_{token}",
@@ -85,16 +87,23 @@ class _Functions:
             return catalog.listing(cursor, database, qualified=True)
 
     def capture(self, name: str | None) -> str:
-        return capture.capturing_query(name)
+        return self._collector.query(name)
+
+    def collect(self, *columns):  # type: ignore[no-untyped-def]
+        keys, queries, rows = map(_whole, columns)
+        self._collector.collect(keys[0].as_py(), queries[0].as_py(), rows)
+        return queries
 
     def build(self, *columns):  # type: ignore[no-untyped-def]
         database, edges, *tables, values = (_whole(column)[0] for column in columns)
 
         def run(cursor: Connection) -> catalog.Info:
-            given = values.as_py() | dict(zip(_TABLE_OPTIONS, map(capture.from_value, tables), strict=True))
+            given = values.as_py() | dict(
+                zip(_TABLE_OPTIONS, map(self._collector.redeem, tables), strict=True)
+            )
             if not edges["name"].is_valid:
                 raise AdoError("ado_build needs the name of a table or file of edges, not NULL.")
-            return self._session.build(cursor, capture.from_value(edges), Options.parse(given)).info
+            return self._session.build(cursor, self._collector.redeem(edges), Options.parse(given)).info
 
         return pa.array([self._outcome(database.as_py(), run)])
 

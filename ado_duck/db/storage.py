@@ -9,6 +9,7 @@ from ado_duck.db.catalog import Info
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.graph.graph import Graph
 from ado_duck.oracles import shape_class
+from ado_duck.oracles.lists import values_of
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.shape import Damaged
 
@@ -56,14 +57,16 @@ def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
         )
         rows = sql.arrow(con, query)
         # Rows come back as they were written unless they were copied about, and sorting lists is slow.
-        numbers = rows["number"].to_numpy()
+        numbers = values_of(rows["number"])
         return rows if (numbers[1:] > numbers[:-1]).all() else sql.arrow(con, f"{query} ORDER BY number")
 
     try:
         if info["id_type"] not in id_types.ID_TYPES:
             raise Damaged(f"{info['id_type']!r} is no type of id")
         vertices = read_table("vertices", f"{id_types.as_key('vertex', info['id_type'])} AS id")
-        if vertices["id"].null_count or not np.array_equal(vertices["number"], np.arange(info["vertices"])):
+        if vertices["id"].null_count or not np.array_equal(
+            values_of(vertices["number"]), np.arange(info["vertices"])
+        ):
             raise Damaged("vertices are missing or added")
         shape = shape_class(info["shape"]).from_tables(read_table, len(vertices))
         if shape.entries != info["entries"]:

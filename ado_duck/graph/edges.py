@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ado_duck.arrays import Array, inverse
 from ado_duck.errors import AdoError
 from ado_duck.graph.graph import Graph
 
@@ -15,12 +16,12 @@ def clean_graph(edges: pa.Table, extra_ids: list[pa.ChunkedArray], id_type: str)
     """`edges` has the columns source, target and weight. Loops only declare their vertex."""
     _check(edges)
     ends = [edges["source"], edges["target"]]
-    ids = pc.unique(
+    ids, numbers = _number(
         pa.chunked_array([c for part in ends + extra_ids for c in part.chunks], ends[0].type)
-    ).sort()
+    )
     if len(ids) > _MAX_VERTICES:
         raise AdoError(f"The graph has {len(ids):,} vertices, and the limit is {_MAX_VERTICES:,}.")
-    a, b = (pc.index_in(end, ids).to_numpy().astype(np.int64) for end in ends)
+    a, b = numbers[: 2 * len(edges)].reshape(2, len(edges)).astype(np.int64)
     proper = a != b
     pairs = ((np.minimum(a, b) << 32) | np.maximum(a, b))[proper]
     order = np.argsort(pairs)
@@ -34,6 +35,19 @@ def clean_graph(edges: pa.Table, extra_ids: list[pa.ChunkedArray], id_type: str)
     return Graph(
         ids, id_type, (pairs[firsts] >> 32).astype(np.uint32), pairs[firsts].astype(np.uint32), weights
     )
+
+
+def _number(mentions: pa.ChunkedArray) -> tuple[pa.Array, Array]:
+    """The distinct ids in order, and each mention's place among them."""
+    if mentions.type == pa.int64():
+        values = mentions.to_numpy()
+        if len(values) and int(values.max()) - int(values.min()) < len(values):  # no need to hash or sort
+            offsets = values - values.min()
+            present = np.bincount(offsets).astype(bool)
+            return pa.array(np.flatnonzero(present) + values.min()), (np.cumsum(present) - 1)[offsets]
+    encoded = mentions.dictionary_encode().combine_chunks()
+    order = pc.sort_indices(encoded.dictionary).to_numpy()
+    return encoded.dictionary.take(order), inverse(order)[encoded.indices.to_numpy()]
 
 
 def _check(edges: pa.Table) -> None:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from ado_duck.arrays import Array, offsets_of
 from ado_duck.oracles.shape import Damaged, Reader
 
-_BATCH_ROWS = 1 << 14
+_BATCH_ROWS = 122_880  # a row group; DuckDB writes a whole one at once, but keeps smaller batches in memory
 
 
 def list_table(offsets: Array, **columns: Array) -> pa.Table:
@@ -29,21 +29,27 @@ def list_columns(
 ) -> tuple[Array, ...]:
     """The reverse of list_table: the offsets, and then the values of each column, of one of its types."""
     table = read(table_name, *types)
-    if not np.array_equal(table["number"].to_numpy(), np.arange(vertex_count)):
+    if not np.array_equal(values_of(table["number"]), np.arange(vertex_count)):
         raise Damaged("rows are missing or repeated")
     sizes, values = [], []
     for name, allowed in types.items():
         if getattr(table[name].type, "value_type", None) not in map(pa.from_numpy_dtype, allowed):
             raise Damaged(f"{name} has changed its type")
         chunks = table[name].chunks or [pa.array([], table[name].type)]
-        flat = [chunk.flatten() for chunk in chunks]
-        if any(part.null_count for part in chunks + flat):
-            raise Damaged(f"{name} holds NULL")
-        sizes.append(np.concatenate([chunk.value_lengths().to_numpy() for chunk in chunks]))
-        values.append(np.concatenate([part.to_numpy() for part in flat]))
+        ends = [np.from_dlpack(chunk.offsets) for chunk in chunks]
+        sizes.append(np.concatenate([np.diff(part) for part in ends]))
+        flat = [chunk.values[part[0] : part[-1]] for chunk, part in zip(chunks, ends, strict=True)]
+        values.append(values_of(pa.chunked_array(flat)))
     if not all(np.array_equal(a, b) for a, b in pairwise(sizes)):
         raise Damaged(f"{' and '.join(types)} differ in length")
     return offsets_of(sizes[0]), *values
+
+
+def values_of(column: pa.ChunkedArray) -> Array:
+    """A copy in NumPy. Arrow's own to_numpy would import pandas, which takes longer than reading an oracle."""
+    if column.null_count:
+        raise Damaged("they hold NULL")
+    return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks or [pa.array([], column.type)]])
 
 
 def check_range(name: str, values: Array, least: float, most: float) -> None:

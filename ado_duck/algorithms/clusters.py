@@ -1,5 +1,6 @@
-"""Thorup and Zwick's clusters and bunches (section 4.1)."""
+"""Clusters: searches that stop at a radius of each vertex's own (Thorup and Zwick, section 4.1)."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +12,11 @@ from ado_duck.algorithms.search import Search, clear, new_search, pending, relax
 from ado_duck.arrays import Adjacency, Array, Bunches, offsets_of
 from ado_duck.job import Job
 
-_BUFFER_ENTRIES = 1 << 20
+_BUFFER_ENTRIES = 1 << 18
 
 
 class Clusters(NamedTuple):
-    """The clusters of some centres, one after the other."""
+    """The clusters of some centres, one after the other, each from its nearest vertex to its farthest."""
 
     centres: Array
     sizes: Array
@@ -23,32 +24,49 @@ class Clusters(NamedTuple):
     distances: Array
 
 
+def dominated_clusters(graph: Adjacency, centres: Array, radius: float = np.inf) -> Iterator[Clusters]:
+    """For each centre in turn, the vertices within `radius` that are nearer to it than to any earlier centre.
+
+    The search keeps its distances between centres, so in a random order it visits a vertex O(log n) times.
+    Read by vertex, these are the dominance sequences (Blelloch, Gu and Sun, algorithm 4).
+    """
+    n = graph.vertex_count
+    cut = Cut(np.zeros(n, np.uint8), np.full((1, n), np.nextafter(radius, np.inf)))
+    return _grown(graph, centres, cut, True, _Scratch.of(graph, np.dtype(np.float64)))
+
+
 def grow_clusters(
     graph: Adjacency, centres: Array, cut: Cut, dtype: np.dtype[Any], job: Job
 ) -> list[Clusters]:
-    room = graph.vertex_count + _BUFFER_ENTRIES
-    centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
-    scratch = [
-        (new_search(graph), np.empty(room, np.uint32), np.empty(room, dtype)) for _ in range(job.threads)
-    ]
+    scratch = [_Scratch.of(graph, dtype) for _ in range(job.threads)]
 
     def grow(first: int, stop: int, thread: int) -> list[Clusters]:
-        search, vertices, distances = scratch[thread]
-        parts = []
-        while first < stop:
-            if thread == 0:
-                job.report("growing clusters", first, len(centres))
-            grown, count = _grow(
-                graph, cut, search, Clusters(centres[first:stop], sizes[first:stop], vertices, distances)
-            )
-            done = slice(first, first + grown)
-            parts.append(
-                Clusters(centres[done], sizes[done], vertices[:count].copy(), distances[:count].copy())
-            )
-            first += grown
-        return parts
+        if thread == 0:
+            job.report("growing clusters", first, len(centres))
+        return list(_grown(graph, centres[first:stop], cut, False, scratch[thread]))
 
     return [part for chunk in job.split(len(centres), grow, most=1024) for part in chunk]
+
+
+class _Scratch(NamedTuple):
+    search: Search
+    vertices: Array
+    distances: Array
+
+    @classmethod
+    def of(cls, graph: Adjacency, dtype: np.dtype[Any]) -> "_Scratch":
+        room = graph.vertex_count + _BUFFER_ENTRIES
+        return cls(new_search(graph), np.empty(room, np.uint32), np.empty(room, dtype))
+
+
+def _grown(graph: Adjacency, centres: Array, cut: Cut, shrink: bool, scratch: _Scratch) -> Iterator[Clusters]:
+    centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
+    while len(centres):
+        grown, count = _grow(graph, cut, shrink, scratch.search, Clusters(centres, sizes, *scratch[1:]))
+        yield Clusters(
+            centres[:grown], sizes[:grown], scratch.vertices[:count].copy(), scratch.distances[:count].copy()
+        )
+        centres, sizes = centres[grown:], sizes[grown:]
 
 
 def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]) -> Bunches:
@@ -66,7 +84,7 @@ def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]
 
 
 @kernel
-def _grow(graph: Adjacency, cut: Cut, search: Search, clusters: Clusters) -> tuple[int, int]:
+def _grow(graph: Adjacency, cut: Cut, shrink: bool, search: Search, clusters: Clusters) -> tuple[int, int]:
     """Grow clusters until the buffers may not hold another; return the numbers of clusters and of entries."""
     count = 0
     for i in range(len(clusters.centres)):
@@ -79,6 +97,8 @@ def _grow(graph: Adjacency, cut: Cut, search: Search, clusters: Clusters) -> tup
         while pending(search):
             vertex = settle(search)
             clusters.vertices[count], clusters.distances[count] = vertex, search.distance[vertex]
+            if shrink:
+                radius[vertex] = search.distance[vertex]
             clusters.sizes[i] += 1
             count += 1
             for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):

@@ -17,7 +17,7 @@ from ado_duck.db import catalog, sql
 from ado_duck.db.database import open_database
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError
-from ado_duck.options import METHODS, oracle_name
+from ado_duck.options import CONSTRUCTIONS, METHODS, oracle_name
 
 _ROWS_PER_FETCH = 10_000
 _existing_database = click.argument("database", metavar="DB", type=click.Path(exists=True, dir_okay=False))
@@ -72,6 +72,10 @@ def main() -> None:
 )
 @click.option(
     "--vertices", metavar="INPUT", help="A one-column table or file of ids, for vertices with no edge."
+)
+@click.option("--trees", type=int, help="How many trees method frt takes the best of.  [default: 8]")
+@click.option(
+    "--construction", type=click.Choice(CONSTRUCTIONS), help="Of method frt's trees.  [default: dominance]"
 )
 @click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
 @click.option("--threads", type=click.IntRange(min=1), help="Threads to build on.  [default: all cores]")

@@ -11,8 +11,9 @@ from typing import Any, Self
 
 from ado_duck.errors import AdoError, not_one_of
 
-METHODS = ("pruned", "thorup_zwick")
-_MAX_K = 1000
+METHODS = ("pruned", "thorup_zwick", "ramsey", "ramsey_frt", "frt")
+CONSTRUCTIONS = ("dominance", "approximate", "ckr")
+MAX_K = 1000
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Options:
     seed: int = 0
     overwrite: bool = False
     vertices: Any = None
+    trees: int | None = None
+    construction: str | None = None
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
@@ -45,6 +48,12 @@ class Options:
         options = cls(**values)
         if options.stretch is not None and options.k is not None:
             raise AdoError("stretch and k say the same thing. Give one of them.")
+        for option in ("stretch", "k") if options.method == "frt" else ("trees", "construction"):
+            if option in values:
+                users = [method for method in METHODS if (method == "frt") != (options.method == "frt")]
+                raise AdoError(
+                    f"Method {options.method!r} has no use for {option}, which is an option of: {', '.join(users)}."
+                )
         if options.weight is not None and not options.weighted:
             raise AdoError(
                 "weight names a column, but weighted is false, which counts hops. Give one of them."
@@ -53,7 +62,7 @@ class Options:
 
     def odd_stretch_k(self) -> int | None:
         """For a method with stretch 2k - 1: the largest k that keeps the promise, if one was asked for."""
-        return self.k if self.stretch is None else min(int((self.stretch + 1) // 2), _MAX_K)
+        return self.k if self.stretch is None else min(int((self.stretch + 1) // 2), MAX_K)
 
 
 OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))
@@ -81,27 +90,28 @@ def _flag(option: str, value: Any) -> bool:
     return bool(value)
 
 
-def _method(option: str, value: object) -> str:
-    if str(value).lower() not in METHODS:
-        raise not_one_of(option, value, METHODS)
+def _choice(option: str, value: object, valid: tuple[str, ...]) -> str:
+    if str(value).lower() not in valid:
+        raise not_one_of(option, value, valid)
     return str(value).lower()
 
 
-def _number(value: object) -> float:
+def as_number(value: object) -> float:
+    """NaN for what is no number, so that it fails every comparison."""
     is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
     return float(value) if is_number else math.nan  # type: ignore[arg-type]
 
 
 def _stretch(option: str, value: object) -> float:
-    if not 1 <= _number(value) < math.inf:
+    if not 1 <= as_number(value) < math.inf:
         raise AdoError(
             f"{option} must be a number from 1 up, not {value!r}. 1 is exact; 3, 5, 7 ... are smaller."
         )
-    return _number(value)
+    return as_number(value)
 
 
 def _whole(option: str, value: Any, least: int, most: int) -> int:
-    if not _number(value).is_integer() or not least <= value <= most:
+    if not as_number(value).is_integer() or not least <= value <= most:
         raise AdoError(f"{option} must be a whole number from {least} to {most}, not {value!r}.")
     return int(value)
 
@@ -112,9 +122,11 @@ _CHECKS: dict[str, Any] = {
     "target": _text,
     "weight": _text,
     "weighted": _flag,
-    "method": _method,
+    "method": lambda option, value: _choice(option, value, METHODS),
+    "construction": lambda option, value: _choice(option, value, CONSTRUCTIONS),
+    "trees": lambda option, value: _whole(option, value, 1, 1000),
     "stretch": _stretch,
-    "k": lambda option, value: _whole(option, value, 1, _MAX_K),
+    "k": lambda option, value: _whole(option, value, 1, MAX_K),
     "seed": lambda option, value: _whole(option, value, 0, 2**63 - 1),
     "overwrite": _flag,
 }

@@ -19,6 +19,7 @@ from benchmarks.harness import (
 
 _PAIRS, _PEER_PAIRS = 5_000_000, 100_000
 _TOTAL = "SELECT sum(ado_distance(a, b)) FROM pairs"
+_TEXT_TOTAL = "SELECT sum(texts_distance(a, b)) FROM text_pairs"
 _CROSSED = "SELECT sum(ado_distance(a, b)) FROM starts, ends"
 
 
@@ -28,31 +29,30 @@ def run(bench: Bench) -> None:
     sources, targets = random_pairs(graph, _PAIRS)
     store(con, "pairs", a=sources, b=targets)
 
-    build_alone = timed_build(con, "stretch := 1", threads=1)
-    lookups_alone, total = timed_sql(con, _TOTAL, 5, threads=1)
-    build = timed_build(con, "stretch := 1")
-    lookups, same_total = timed_sql(con, _TOTAL, 5)
-    agree(total, same_total, "one thread")
+    build_alone, build = np.min(
+        [[timed_build(con, "stretch := 1", 1, t) for t in (1, 2)] for _ in range(3)], axis=0
+    )
     report("New York: build", build, "s")
     report("New York: build, speed-up of two threads", build_alone / build, "×", least=1.5)
-    report("New York: random pairs in SQL", _PAIRS / lookups / 1e6, "million/s")
-    report("New York: lookups, speed-up of two threads", lookups_alone / lookups, "×", least=1.6)
 
     store(con, "starts", a=sources[:2500])
     store(con, "ends", b=targets[: _PAIRS // 2500])
-    crossed = timed_sql(con, _CROSSED, 5)[0]
-    report("New York: cross join, speed over random pairs", lookups / crossed, "×", least=2)
-
-    crossed = timed_sql(con, _CROSSED, 5, threads=1)[0]
-    report("New York: cross join, speed over random pairs, one thread", lookups_alone / crossed, "×", least=2)
-
     con.execute("""
         CREATE TABLE text_pairs AS SELECT 'node' || a AS a, 'node' || b AS b FROM pairs;
         CREATE VIEW text_edges AS SELECT 'node' || source AS u, 'node' || target AS v, weight FROM edges;
         CALL ado_build('text_edges', name := 'texts', stretch := 1); CHECKPOINT""").fetchall()
-    text_lookups, text_total = timed_sql(con, "SELECT sum(texts_distance(a, b)) FROM text_pairs", 5)
-    agree(total, text_total, "VARCHAR ids")
-    report("New York: VARCHAR ids, time over integer ids", text_lookups / lookups, "×", most=1.5)
+    # In turns, so that a busy moment of the machine does not fall on one query alone.
+    runs = [(_TOTAL, 2), (_TOTAL, 1), (_TEXT_TOTAL, 2), (_CROSSED, 2), (_CROSSED, 1)]
+    turns = [[timed_sql(con, query, 1, threads) for query, threads in runs] for _ in range(7)]
+    agree([total for _, total in turns[0][1:3]], [turns[0][0][1]] * 2, "one thread, or of VARCHAR ids")
+    lookups, alone, texts, crossed, crossed_alone = np.min(
+        [[time for time, _ in turn] for turn in turns], axis=0
+    )
+    report("New York: random pairs in SQL", _PAIRS / lookups / 1e6, "million/s")
+    report("New York: lookups, speed-up of two threads", alone / lookups, "×", least=1.6)
+    report("New York: VARCHAR ids, time over integer ids", texts / lookups, "×", most=1.5)
+    report("New York: cross join, speed over random pairs", lookups / crossed, "×", least=2)
+    report("New York: the same on one thread", alone / crossed_alone, "×", least=2)
 
     oracle, asked = ado_duck.load(con), (sources[:_PEER_PAIRS], targets[:_PEER_PAIRS])
     for peer, index, least, most in (

@@ -32,7 +32,7 @@ print(tracemalloc.get_traced_memory()[0] + 8 * oracle.info["vertices"])
 
 
 def run(bench: Bench) -> None:
-    built = _build(bench, bench.graph("New York"), "stretch := 1")
+    built = build_apart(bench, bench.graph("New York"), "stretch := 1")
     report("New York: entries a vertex", built["entries"] / 264_346, "")
     report("New York: file, with the edge table", bench.path().stat().st_size / 1e6, "MB", most=150)
     report(
@@ -42,13 +42,13 @@ def run(bench: Bench) -> None:
         most=10,
     )
 
-    built = _build(bench, bench.graph("Florida"), "seed := 0")
+    built = build_apart(bench, bench.graph("Florida"), "seed := 0")
     report("Florida: default build", built["seconds"], "s")
     report("Florida: finished oracle in memory", built["held"] / 1e6, "MB")
     report("Florida: peak memory", built["peak"] / 1e6, "MB", most=round((3 * built["held"] + 5e8) / 1e6))
 
     for family, generate, n in ("Road-like", road_like, 50_000), ("Power-law", power_law, 20_000):
-        small, large = (_build(bench, generate(size), "stretch := 3") for size in (n, 10 * n))
+        small, large = (build_apart(bench, generate(size), "stretch := 3") for size in (n, 10 * n))
         for size, built in (n, small), (10 * n, large):
             report(f"{family}, {size:,} vertices, stretch 3: build", built["seconds"], "s")
             report(
@@ -60,7 +60,7 @@ def run(bench: Bench) -> None:
             report(f"{family}, ten times the vertices: {name}", large[key] / small[key], "×")
 
 
-def _build(bench: Bench, graph: Graph, options: str) -> dict[str, float]:
+def build_apart(bench: Bench, graph: Graph, options: str) -> dict[str, float]:
     bench.database(graph).close()
     built = json.loads(python(_BUILD, bench.path(), THREADS, options))
     return built | {"held": int(python(_LOAD, bench.path()))}

@@ -13,6 +13,11 @@ from benchmarks.harness import Bench, matrix, random_pairs, store, timed_build, 
 
 _GRAPHS = ["New York", "Enron", "Deezer"]
 _STRETCHES = {"pruned": [1, 3, 5, 7, 9], "thorup_zwick": [5, 7, 9]}
+HEADER = (
+    "\n| Graph | Options | Promise | Mean stretch | Near pairs | Entries a vertex | Build, s | Lookup, ns |\n"
+    + "|---" * 8
+    + "|"
+)
 _PAIRS, _SOURCES, _NEAR = 1_000_000, 100, 1000
 
 
@@ -29,10 +34,7 @@ class Point(NamedTuple):
 
 def run(bench: Bench) -> None:
     points = []
-    print(
-        "\n| Graph | Method | Promise | Mean stretch | Near pairs | Entries a vertex | Build, s | Lookup, ns |"
-    )
-    print("|---|---|---|---|---|---|---|---|")
+    print(HEADER)
     for name in _GRAPHS:
         settings = [
             f"method := '{m}', stretch := {s}" for m, stretches in _STRETCHES.items() for s in stretches
@@ -81,17 +83,14 @@ def _point(
         lookup,
     )
     promise = "none" if point.promise is None else f"{point.promise:g}"
-    print(
-        "| {} | {} | {} | {:.3f} | {:.2f} | {:.0f} | {:.1f} | {:.0f} |".format(
-            *point._replace(promise=promise)
-        ),
-        flush=True,
-    )
+    figures = "{:.3f} | {:.2f} | {:.0f} | {:.1f} | {:.0f}".format(*point[3:])
+    print(f"| {name} | `{options}` | {promise} | {figures} |", flush=True)
     return point
 
 
 def _plot(points: list[Point], path: Path) -> None:
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     figure = Figure(figsize=(12, 4), layout="constrained")
     titles = {"entries": "Entries a vertex", "build": "Build time (s)", "lookup": "Lookup time (ns a pair)"}
@@ -106,7 +105,9 @@ def _plot(points: list[Point], path: Path) -> None:
                         f"{point.promise:g}", (x, y), (3, 3), textcoords="offset points", fontsize=7
                     )
         axes.set(yscale="log", xlabel="Mean stretch of random pairs", ylabel=title)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     figure.suptitle("Each point is marked with the stretch that it promises", fontsize=10)
     figure.savefig(path, dpi=100)

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
+from ado_duck.options import METHODS
 from tests.databases import all_pairs, one, rows, shell
 from tests.graphs import assert_promise, sample, samples
 
 pytestmark = pytest.mark.sql
-METHODS = ["pruned", "thorup_zwick"]
 
 
 def both_forms(con, u, v, parameters=()):
@@ -23,7 +23,7 @@ def both_forms(con, u, v, parameters=()):
     return scalar
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["pruned", "thorup_zwick"])
 def test_the_table_of_answers(con, engine, method):
     con.execute(
         "INSERT INTO edges VALUES (2, 1, 7), (5, 5, 3), (3, 4, 0); CREATE TABLE towns AS SELECT 6 AS id"
@@ -48,13 +48,15 @@ def test_each_path_is_the_one_that_it_claims(con):
     assert "bunches" not in rows(ado_duck.register(con.cursor()), plan)[0][1]
 
 
-@settings(max_examples=25)
-@given(graph=samples(40), method=st.sampled_from(METHODS), k=st.integers(1, 3))
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=12)
+@given(graph=samples(40), k=st.integers(1, 3))
 def test_both_paths_agree_and_keep_the_promise(graph, method, k):
     with ado_duck.connect() as con:
-        ado_duck.build(con, graph.table(), vertices=graph.vertices(), method=method, k=k)
+        options = {"trees": k} if method == "frt" else {"k": k}
+        oracle = ado_duck.build(con, graph.table(), vertices=graph.vertices(), method=method, **options)
         answers = all_pairs(con, graph.n)
-        assert_promise(answers, graph.truth(), 2 * k - 1)
+        assert_promise(answers, graph.truth(), oracle.stretch)
         assert np.array_equal(answers, all_pairs(con.cursor(), graph.n))
 
 
@@ -63,7 +65,7 @@ def test_both_paths_agree_and_keep_the_promise(graph, method, k):
 def test_the_stock_shell_and_a_reopened_file_give_the_same_answers(tmp_path, method, weights):
     path, graph = tmp_path / "roads.duckdb", sample("sparse", weights, 60)
     with ado_duck.connect(path) as con:
-        ado_duck.build(con, graph.table(), name="roads", method=method, stretch=3)
+        ado_duck.build(con, graph.table(), name="roads", method=method)
         expected = all_pairs(con, 61, "roads")
     pairs = "range(61) _(a), range(61) __(b)"
     for query in (
@@ -155,7 +157,7 @@ def test_a_uuid_may_be_given_as_text_in_any_case(con, engine):
     ]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["pruned", "thorup_zwick"])
 def test_callers_may_use_our_names(con, engine, method):
     rows(con, f"CALL ado_build('edges', method := '{method}', stretch := 1)")
     con = engine(con)

@@ -7,6 +7,7 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError
+from ado_duck.options import METHODS
 from tests.databases import all_pairs, one, rows, snapshot
 from tests.graphs import sample
 
@@ -158,7 +159,7 @@ def test_unweighted_counts_hops_and_ignores_bad_weights(con):
     assert one(con, "ado_distance(1, 3)") == 2
 
 
-@pytest.mark.parametrize("method", ["pruned", "thorup_zwick"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("id_type", ["INTEGER", "VARCHAR", "HUGEINT"])
 def test_an_empty_edge_table(con, method, id_type):
     con.execute(f"CREATE TABLE t (u {id_type}, v {id_type}); CREATE TABLE towns AS FROM (VALUES (1), (2))")

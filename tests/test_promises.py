@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ado_duck.algorithms.levels import sample_levels, useful_levels
 from tests.graphs import SHAPES, Sample, assert_promise, in_memory, sample, samples, seeds
 
 METHODS = ["pruned", "thorup_zwick"]
@@ -74,8 +75,6 @@ def test_size_stays_within_the_papers_bound_when_the_busiest_vertices_are_useles
 @settings(max_examples=200)
 @given(graph=samples(40), k=st.integers(1, 4), seed=seeds)
 def test_thorup_zwick_has_the_bunches_and_answers_of_the_paper(graph, k, seed):
-    from ado_duck.algorithms.levels import sample_levels, useful_levels
-
     graph = graph._replace(weights=np.floor(graph.weights) % 50)  # so that ties are exact
     built, answers = in_memory(graph, method="thorup_zwick", k=k, seed=seed)
     truth, answers = (matrix[np.ix_(built.order, built.order)] for matrix in (graph.truth(), answers))

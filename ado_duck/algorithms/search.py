@@ -54,6 +54,13 @@ def start(search: Search, source: int) -> None:
 
 
 @inlined
+def offer(search: Search, source: int, distance: float) -> None:
+    """As `start`, for a source that is some way off already."""
+    _reach(search, source, distance)
+    _push(search, source, distance)
+
+
+@inlined
 def relax(search: Search, graph: Adjacency, vertex: int, arc: int) -> bool:
     """Follow an arc of the vertex just settled; true if that found a shorter way to its target."""
     target, weight = graph.targets[arc], graph.weights[arc]

@@ -5,22 +5,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ado_duck.algorithms.compiling import kernel
+from ado_duck.algorithms.rows import renumbered
 from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.arrays import FAR, Adjacency, Array
 
 
 class Survey(NamedTuple):
-    order: Array  # neighbours are close together in it, so as a numbering it suits the cache
-    limit: float  # no finite distance is above this
+    order: Array  # the original vertex for each new number
+    diameter: float  # no finite distance is above this
     dtype: np.dtype[Any]  # the narrowest type that holds every distance exactly
 
+    @property
+    def limit(self) -> float:
+        """Longer detours are of no use, and might not fit the type."""
+        return self.diameter if self.dtype.kind == "i" else np.inf
 
-def survey(graph: Adjacency) -> Survey:
+
+def surveyed(graph: Adjacency) -> tuple[Adjacency, Survey]:
+    """The graph renumbered in the order of a search, which suits the cache, and what that search found."""
     order = np.empty(graph.vertex_count, np.uint32)
-    limit = 2 * _search_components(graph, new_search(graph), np.zeros(len(order), np.bool_), order)
-    if limit < FAR // 2 and np.array_equal(graph.weights, np.floor(graph.weights)):
-        return Survey(order, limit, np.dtype(np.int32))
-    return Survey(order, np.inf, np.dtype(np.float64))
+    diameter = 2 * _search_components(graph, new_search(graph), np.zeros(len(order), np.bool_), order)
+    is_narrow = diameter < FAR // 2 and np.array_equal(graph.weights, np.floor(graph.weights))
+    return renumbered(graph, order), Survey(order, diameter, np.dtype(np.int32 if is_narrow else np.float64))
 
 
 def nearest_centres(graph: Adjacency, centres: Array) -> tuple[Array, Array]:

@@ -27,25 +27,28 @@ class Captured(NamedTuple):
 class Collector:
     """Receives the table arguments of one connection's macros (sql/capture.sql)."""
 
-    def __init__(self, token: str) -> None:
+    def __init__(self, con: Connection, token: str) -> None:
         self._token = token
         self._query = -1
         self._batches: dict[str, list[pa.RecordBatch]] = {}
         self._lock = threading.Lock()
+        sql.create_function(con, f"_ado_capture_{token}", self._receipt_query, "VARCHAR")
+        sql.create_batch_function(con, f"_ado_collect_{token}", self._collect, "UBIGINT", side_effects=True)
 
-    def query(self, name: str | None) -> str:
+    def _receipt_query(self, name: str | None) -> str:
         """A query for the receipt that stands for a table argument."""
         if name is None or is_local_file(name):
             return f"SELECT {{'name': {sql.literal(name)}::VARCHAR}}"
         values = {"name": sql.literal(name), "table": table_sql(name), "key": uuid.uuid4().hex}
         return sql.render("capture", token=self._token, cells=_CELLS, **values)
 
-    def collect(self, key: str, query: int, rows: pa.StructArray) -> None:
-        batch = pa.RecordBatch.from_struct_array(rows)
+    def _collect(self, keys: pa.Array, queries: pa.Array, rows: pa.StructArray) -> pa.Array:
+        key, query, batch = keys[0].as_py(), queries[0].as_py(), pa.RecordBatch.from_struct_array(rows)
         with self._lock:
             if query != self._query:  # what is left is from a query that failed
                 self._query, self._batches = query, {}
             self._batches.setdefault(key, []).append(batch)
+        return queries
 
     def redeem(self, receipt: pa.StructScalar) -> Captured | str | None:
         """What a receipt stands for: a table, a file's path, or nothing."""

@@ -9,7 +9,9 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.db import capture, catalog, sql
+from ado_duck.db import catalog, sql
+from ado_duck.db.capture import Collector
+from ado_duck.db.graph_functions import create_graph_functions
 from ado_duck.db.session import Session
 from ado_duck.db.sql import Connection
 from ado_duck.errors import AdoError
@@ -26,45 +28,30 @@ def session_of(con: Connection) -> Session:
             return session
     session = Session(con)
     _sessions[session.token] = session
-    _Functions(session).create(con)
+    collector = Collector(con, session.token)
+    _OracleFunctions(session, collector).create(con)
+    create_graph_functions(con, session, collector)
     return session
 
 
-class _Functions:
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._collector = capture.Collector(session.token)
+class _OracleFunctions:
+    def __init__(self, session: Session, collector: Collector) -> None:
+        self._session, self._collector = session, collector
         self._build_ids: dict[int, str] = {}  # by handle, which is cheaper to pass with every row
 
     def create(self, con: Connection) -> None:
         token = self._session.token
-        info = ", ".join(
-            f"{sql.identifier(column)} {sql_type}" for column, sql_type in catalog.PUBLIC_INFO.items()
-        )
-        outcome = con.sqltype(f"STRUCT(error VARCHAR, oracle STRUCT({info}))")
-        create: Any = con.create_function
-        for function, result in (self.open, "BIGINT"), (self.capture, "VARCHAR"), (self.listing, "VARCHAR"):
-            create(
-                f"_ado_{function.__name__}_{token}", function, ["VARCHAR"], result, null_handling="special"
-            )
-        vectorised = {"type": "arrow", "null_handling": "special"}
-        create(f"_ado_lookup_{token}", self.lookup, None, "DOUBLE", **vectorised)
-        create(f"_ado_collect_{token}", self.collect, None, "UBIGINT", side_effects=True, **vectorised)
-        create(f"_ado_build_{token}", self.build, None, outcome, side_effects=True, **vectorised)
-        create(
-            f"_ado_drop_{token}",
-            self.drop,
-            ["VARCHAR"] * 2,
-            outcome,
-            side_effects=True,
-            null_handling="special",
-        )
+        info = ", ".join(f"{sql.identifier(column)} {kind}" for column, kind in catalog.PUBLIC_INFO.items())
+        outcome = f"STRUCT(error VARCHAR, oracle STRUCT({info}))"
+        sql.create_function(con, f"_ado_open_{token}", self.open, "BIGINT")
+        sql.create_function(con, f"_ado_listing_{token}", self.listing, "VARCHAR")
+        sql.create_function(con, f"_ado_drop_{token}", self.drop, outcome, side_effects=True)
+        sql.create_batch_function(con, f"_ado_lookup_{token}", self.lookup, "DOUBLE")
+        sql.create_batch_function(con, f"_ado_build_{token}", self.build, outcome, side_effects=True)
 
-        options = dataclasses.fields(Options)
-        parameters = ", ".join(f"{option.name} := {sql.literal(option.default)}" for option in options)  # type: ignore[arg-type]
-        values = ", ".join(
-            f"'{option.name}': {option.name}" for option in options if option.name not in _TABLE_OPTIONS
-        )
+        defaults: dict[str, Any] = dataclasses.asdict(Options())
+        parameters = ", ".join(f"{name} := {sql.literal(default)}" for name, default in defaults.items())
+        values = ", ".join(f"'{name}': {name}" for name in defaults if name not in _TABLE_OPTIONS)
         con.execute(sql.render("session", token=token, parameters=parameters, options=values))
 
     def open(self, build_id: str) -> int:
@@ -74,8 +61,7 @@ class _Functions:
         self._build_ids[handle] = build_id
         return handle
 
-    def lookup(self, *columns):  # type: ignore[no-untyped-def]  # DuckDB would read annotations as SQL types
-        handles, sources, targets = map(_whole, columns)
+    def lookup(self, handles: pa.Array, sources: pa.Array, targets: pa.Array) -> pa.Array:
         oracle = self._session.by_build_id(self._build_ids[handles[0].as_py()])
         distances = oracle.shape.distances(oracle.numbers(sources), oracle.numbers(targets))
         # Built by hand: pa.array would import pandas, and hand the GIL to another thread.
@@ -86,24 +72,13 @@ class _Functions:
         with self._session.cursor() as cursor:
             return catalog.listing(cursor, database, qualified=True)
 
-    def capture(self, name: str | None) -> str:
-        return self._collector.query(name)
-
-    def collect(self, *columns):  # type: ignore[no-untyped-def]
-        keys, queries, rows = map(_whole, columns)
-        self._collector.collect(keys[0].as_py(), queries[0].as_py(), rows)
-        return queries
-
-    def build(self, *columns):  # type: ignore[no-untyped-def]
-        database, edges, *tables, values = (_whole(column)[0] for column in columns)
+    def build(self, *arguments: pa.Array) -> pa.Array:
+        database, *receipts, values = (argument[0] for argument in arguments)
 
         def run(cursor: Connection) -> catalog.Info:
-            given = values.as_py() | dict(
-                zip(_TABLE_OPTIONS, map(self._collector.redeem, tables), strict=True)
-            )
-            if not edges["name"].is_valid:
-                raise AdoError("ado_build needs the name of a table or file of edges, not NULL.")
-            return self._session.build(cursor, self._collector.redeem(edges), Options.parse(given)).info
+            edges, *tables = map(self._collector.redeem, receipts)
+            options = Options.parse(values.as_py() | dict(zip(_TABLE_OPTIONS, tables, strict=True)))
+            return self._session.build(cursor, edges, options).info
 
         return pa.array([self._outcome(database.as_py(), run)])
 
@@ -123,9 +98,3 @@ class _Functions:
         except (AdoError, duckdb.Error) as failure:
             error = str(failure)
         return {"error": error, "oracle": {column: info.get(column) for column in catalog.PUBLIC_INFO}}
-
-
-def _whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
-    if isinstance(column, pa.ChunkedArray):
-        return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-    return column

@@ -4,8 +4,11 @@ import contextlib
 import warnings
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from ado_duck.arrays import Array
 from ado_duck.db import id_types, sql
 from ado_duck.db.inputs import Input, open_input
 from ado_duck.db.sql import Connection, identifier
@@ -22,6 +25,8 @@ class Origin(NamedTuple):
 
 
 def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Origin]:
+    if given is None:
+        raise AdoError("The first argument must name a table or file of edges, not NULL.")
     with contextlib.ExitStack() as stack:
         edges = stack.enter_context(open_input(con, given, edges=True))
         columns = find_columns(
@@ -46,7 +51,7 @@ def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Or
         id_columns = [
             (edges, columns.source),
             (edges, columns.target),
-            *((v, _only_column(v)) for v in vertex_lists),
+            *((v, _only_column(v, "vertices")) for v in vertex_lists),
         ]
         id_type = id_types.common_type([_id_type(con, table, column) for table, column in id_columns])
         source, target, *others = (id_types.as_key(identifier(column), id_type) for _, column in id_columns)
@@ -63,10 +68,27 @@ def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Or
     return clean_graph(rows, extra_ids, id_type), Origin(edges.name, columns)
 
 
-def _only_column(vertices: Input) -> str:
+def read_subset(con: Connection, given: Any, graph: Graph, option: str) -> Array:
+    """The numbers, ascending, of the vertices in a one-column table."""
+    with open_input(con, given) as subset:
+        column = identifier(_only_column(subset, option))
+        rows = sql.arrow(
+            con, f"SELECT {id_types.as_key(column, graph.id_type)}, {column}::VARCHAR FROM {subset.table}"
+        )
+    numbers = pc.index_in(rows.column(0), graph.ids)
+    if numbers.null_count:
+        example = sql.literal(rows.column(1).filter(numbers.is_null())[0].as_py())
+        raise AdoError(
+            f"{option} holds {numbers.null_count:,} ids that are not in the graph, such as {example}. "
+            "Filter them out in a view."
+        )
+    return np.unique(numbers.to_numpy())
+
+
+def _only_column(vertices: Input, option: str) -> str:
     if len(vertices.types) != 1:
         raise AdoError(
-            f"vertices must have one column, of ids, but has: {', '.join(vertices.types)}. Select one in a view."
+            f"{option} must have one column, of ids, but has: {', '.join(vertices.types)}. Select one in a view."
         )
     return next(iter(vertices.types))
 

@@ -26,6 +26,7 @@ class Session:
         self.token = uuid.uuid4().hex[:12]
         self._connection = weakref.ref(con)
         self._held: dict[tuple[str, str], Loaded] = {}  # the last build used, by database and name
+        self.file_columns: dict[tuple[object, ...], dict[str, str]] = {}
         self._loading = threading.Lock()
 
     @contextlib.contextmanager

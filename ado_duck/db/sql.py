@@ -5,7 +5,7 @@ import functools
 import re
 import string
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -65,6 +65,43 @@ def as_view(con: Connection, data: object) -> Iterator[str]:
     finally:
         with contextlib.suppress(duckdb.TransactionException):  # the coming rollback removes it
             con.unregister(name)
+
+
+def create_function(
+    con: Connection,
+    name: str,
+    function: Callable[..., Any],
+    result: str,
+    side_effects: bool = False,
+    kind: Any = "native",
+) -> None:
+    """A function of any arguments, NULL too. Without side effects, DuckDB may call it while it plans a query."""
+    special: Any = "special"
+    # The lambda hides the annotations, which DuckDB would read as SQL types.
+    con.create_function(
+        name,
+        lambda *values: function(*values),
+        None,
+        con.sqltype(result),
+        type=kind,
+        null_handling=special,
+        side_effects=side_effects,
+    )
+
+
+def create_batch_function(
+    con: Connection, name: str, function: Callable[..., "pa.Array"], result: str, side_effects: bool = False
+) -> None:
+    """As create_function, from Arrow arrays to one."""
+    create_function(
+        con, name, lambda *columns: function(*map(_whole, columns)), result, side_effects, "arrow"
+    )
+
+
+def _whole(column: "pa.ChunkedArray") -> "pa.Array":
+    if not hasattr(column, "num_chunks"):
+        return column
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def in_transaction(con: Connection) -> bool:

@@ -13,7 +13,7 @@ from ado_duck.oracles.lists import values_of
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.shape import Damaged
 
-_TABLES = ("info", "vertices", "edges", "bunches", "pivots")
+_TABLES = ("info", "vertices", "edges", "bunches", "pivots", "nodes", "leaves")
 
 
 def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
@@ -51,19 +51,18 @@ def write_info(con: Connection, database: str, info: Info) -> None:
 
 
 def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
-    def read_table(table: str, *columns: str) -> pa.Table:
-        query = (
-            f"SELECT number, {', '.join(columns)} FROM {identifier(database, catalog.schema_of(name), table)}"
-        )
+    def read_table(table: str, *columns: str, keys: int = 1) -> pa.Table:
+        query = f"SELECT {', '.join(columns)} FROM {identifier(database, catalog.schema_of(name), table)}"
         rows = sql.arrow(con, query)
         # Rows come back as they were written unless they were copied about, and sorting lists is slow.
-        numbers = values_of(rows["number"])
-        return rows if (numbers[1:] > numbers[:-1]).all() else sql.arrow(con, f"{query} ORDER BY number")
+        return (
+            rows if _in_order(rows, keys) else sql.arrow(con, f"{query} ORDER BY {', '.join(columns[:keys])}")
+        )
 
     try:
         if info["id_type"] not in id_types.ID_TYPES:
             raise Damaged(f"{info['id_type']!r} is no type of id")
-        vertices = read_table("vertices", f"{id_types.as_key('vertex', info['id_type'])} AS id")
+        vertices = read_table("vertices", "number", f"{id_types.as_key('vertex', info['id_type'])} AS id")
         if vertices["id"].null_count or not np.array_equal(
             values_of(vertices["number"]), np.arange(info["vertices"])
         ):
@@ -71,9 +70,22 @@ def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
         shape = shape_class(info["shape"]).from_tables(read_table, len(vertices))
         if shape.entries != info["entries"]:
             raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']:,}")
-    except (Damaged, KeyError, duckdb.CatalogException, duckdb.BinderException) as error:
+    except (
+        Damaged,
+        KeyError,
+        duckdb.CatalogException,
+        duckdb.BinderException,
+        duckdb.ConversionException,
+    ) as error:
         raise catalog.damaged(name, str(error).splitlines()[0]) from error
     return Loaded(info, vertices["id"].combine_chunks(), shape)
+
+
+def _in_order(rows: pa.Table, keys: int) -> bool:
+    combined = np.zeros(len(rows), np.int64)
+    for column in rows.columns[:keys]:
+        combined = (combined << 32) + values_of(column)
+    return bool((combined[1:] >= combined[:-1]).all())
 
 
 def drop(con: Connection, database: str, name: str) -> None:

@@ -9,7 +9,11 @@ if TYPE_CHECKING:
     from ado_duck.options import Options
     from ado_duck.oracles.shape import Built, Shape
 
-_SHAPES = {"hub_labels": ("labels", "HubLabels"), "pivot_labels": ("labels", "PivotLabels")}
+_SHAPES = {
+    "hub_labels": ("labels", "HubLabels"),
+    "pivot_labels": ("labels", "PivotLabels"),
+    "forest": ("forest", "Forest"),
+}
 
 
 def run_method(graph: "Graph", options: "Options", job: "Job") -> "Built":

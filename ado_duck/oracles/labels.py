@@ -67,9 +67,7 @@ class PivotLabels:
 
     def tables(self) -> dict[str, pa.Table]:
         n, k = self.pivots.centres.shape
-        pivots = list_table(
-            k * np.arange(n + 1), hubs=self.pivots.centres.ravel(), distances=self.pivots.distances.ravel()
-        )
+        pivots = _bunch_table(Bunches(k * np.arange(n + 1), *(column.ravel() for column in self.pivots)))
         return {"bunches": _bunch_table(self.bunches), "pivots": pivots}
 
     @classmethod
@@ -91,7 +89,8 @@ def _sql_values(bunches: Bunches) -> dict[str, object]:
 
 
 def _bunch_table(bunches: Bunches) -> pa.Table:
-    return list_table(bunches.offsets, hubs=bunches.hubs, distances=bunches.distances)
+    numbers = np.arange(len(bunches.offsets) - 1, dtype=np.int32)
+    return list_table(bunches.offsets, {"hubs": bunches.hubs, "distances": bunches.distances}, number=numbers)
 
 
 def _read_bunches(read: Reader, vertex_count: int) -> Bunches:

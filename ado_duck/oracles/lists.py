@@ -11,24 +11,23 @@ from ado_duck.oracles.shape import Damaged, Reader
 _BATCH_ROWS = 122_880  # a row group; DuckDB writes a whole one at once, but keeps smaller batches in memory
 
 
-def list_table(offsets: Array, **columns: Array) -> pa.Table:
-    """One row a vertex: its `number`, and its slice of each column. Copies nothing."""
-    n = len(offsets) - 1
-    lists = {
+def list_table(offsets: Array, lists: dict[str, Array], **columns: Array) -> pa.Table:
+    """Plain columns, and a slice of each of `lists` in every row. Copies nothing."""
+    sliced = {
         name: pa.LargeListArray.from_arrays(
             offsets, values.view(np.int32) if values.dtype == np.uint32 else values
         )
-        for name, values in columns.items()
+        for name, values in lists.items()
     }
-    table = pa.table({"number": np.arange(n, dtype=np.int32), **lists})
+    table = pa.table(columns | sliced)
     return pa.Table.from_batches(table.to_batches(_BATCH_ROWS), table.schema)
 
 
 def list_columns(
     read: Reader, table_name: str, vertex_count: int, **types: tuple[type, ...]
 ) -> tuple[Array, ...]:
-    """The reverse of list_table: the offsets, and then the values of each column, of one of its types."""
-    table = read(table_name, *types)
+    """From a table with one row a vertex: the offsets, and then the values of each column, of one of its types."""
+    table = read(table_name, "number", *types)
     if not np.array_equal(values_of(table["number"]), np.arange(vertex_count)):
         raise Damaged("rows are missing or repeated")
     sizes, values = [], []

@@ -10,7 +10,7 @@ from ado_duck.algorithms.levels import cut_at, find_pivots, sample_levels, usefu
 from ado_duck.algorithms.path_cover import path_cover_order
 from ado_duck.algorithms.pruned_bunches import pruned_bunches
 from ado_duck.algorithms.rows import renumbered
-from ado_duck.algorithms.sweeps import survey
+from ado_duck.algorithms.sweeps import surveyed
 from ado_duck.arrays import Adjacency, Array, inverse
 from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
@@ -24,9 +24,7 @@ _SAMPLED_BUNCHES = 16
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
-    adjacency = graph.adjacency()
-    layout = survey(adjacency)
-    adjacency = renumbered(adjacency, layout.order)
+    adjacency, layout = surveyed(graph.adjacency())
     n = adjacency.vertex_count
 
     k = options.odd_stretch_k() or 1

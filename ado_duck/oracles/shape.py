@@ -26,8 +26,8 @@ class Shape(Protocol):
 
 
 class Reader(Protocol):
-    def __call__(self, table: str, *columns: str) -> pa.Table:
-        """The column `number` and these columns, in order of number."""
+    def __call__(self, table: str, *columns: str, keys: int = 1) -> pa.Table:
+        """These columns or expressions, sorted by the first `keys` of them, which are integers."""
 
 
 class Damaged(Exception):

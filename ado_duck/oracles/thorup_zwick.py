@@ -4,8 +4,7 @@ import numpy as np
 
 from ado_duck.algorithms.clusters import bunches_of, grow_clusters
 from ado_duck.algorithms.levels import cut_at, find_pivots, sample_levels, useful_levels
-from ado_duck.algorithms.rows import renumbered
-from ado_duck.algorithms.sweeps import survey
+from ado_duck.algorithms.sweeps import surveyed
 from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
 from ado_duck.options import Options
@@ -14,9 +13,7 @@ from ado_duck.oracles.shape import Built
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
-    adjacency = graph.adjacency()
-    layout = survey(adjacency)
-    adjacency = renumbered(adjacency, layout.order)
+    adjacency, layout = surveyed(graph.adjacency())
     n = adjacency.vertex_count
 
     k = options.odd_stretch_k() or 2

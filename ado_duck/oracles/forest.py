@@ -1,0 +1,120 @@
+"""The forest shape: trees over fewer and fewer vertices, each answering for the vertices that it pads."""
+
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.algorithms.forest_queries import Leaves, best_tree, index_gaps
+from ado_duck.algorithms.trees import Tree, heavy_paths
+from ado_duck.arrays import Array, offsets_of, ranges
+from ado_duck.oracles.lists import check_range, list_table, values_of
+from ado_duck.oracles.shape import Damaged, Reader
+
+
+class PaddedTree(NamedTuple):
+    tree: Tree
+    padded: Array  # by leaf, in preorder
+
+
+class Forest:
+    """A vertex is in trees 0 to some last one, and is padded in the last few of those."""
+
+    name: ClassVar[str] = "forest"
+
+    def __init__(self, trees: list[PaddedTree], vertex_count: int) -> None:
+        self.trees = trees
+        self.sql_values: dict[str, object] = {}
+        members = [tree.vertex[tree.vertex >= 0] for tree, _ in trees]
+        counts, padded_counts = np.zeros((2, vertex_count), np.int32)
+        for number, (vertices, (_, padded)) in enumerate(zip(members, trees, strict=True)):
+            if np.any(counts[vertices] != number):
+                raise Damaged("a vertex is missing from a tree")
+            counts[vertices] += 1
+            padded_counts[vertices[padded]] += 1
+        offsets, firsts = offsets_of(counts), offsets_of(np.array([len(part) for part in members], np.int64))
+        if offsets[-1] != firsts[-1] or not padded_counts.all():
+            raise Damaged("a vertex is twice in a tree, or is padded in none")
+
+        self.entries = int(offsets[-1])
+        places, gaps = np.empty(self.entries, np.int64), np.zeros(self.entries)
+        for number, (vertices, (tree, _)) in enumerate(zip(members, trees, strict=True)):
+            places[offsets[vertices] + number] = np.arange(firsts[number], firsts[number + 1])
+            # In preorder, the node after a leaf is a child of that leaf's common ancestor with the next.
+            after = np.flatnonzero(tree.vertex[:-1] >= 0) + 1
+            gaps[firsts[number] :][: len(after)] = tree.diameter[tree.parent[after]]
+        self._leaves = Leaves(offsets, places, np.stack([counts - padded_counts, counts - 1], axis=1))
+        self._gaps = index_gaps(gaps)
+
+    def distances(self, sources: Array, targets: Array) -> Array:
+        out = np.empty(len(sources))
+        best_tree(self._leaves, self._gaps, sources, targets, out)
+        return out
+
+    def tables(self) -> dict[str, pa.Table]:
+        if not self.trees:
+            return {}
+        trees = [tree for tree, _ in self.trees]
+        parent, diameter, vertex = (np.concatenate(column) for column in zip(*trees, strict=True))
+        sizes = np.array([len(tree.parent) for tree in trees])
+        tree_numbers = np.repeat(np.arange(len(trees), dtype=np.int32), sizes)
+        nodes = ranges(np.zeros_like(sizes), sizes).astype(np.int32)
+
+        # Leaves are stored by vertex, so that one vertex's rows lie together.
+        places = self._leaves.places
+        rows = np.flatnonzero(vertex >= 0)[places]
+        offsets, paths, diameters = zip(*map(heavy_paths, trees), strict=True)
+        lengths = np.concatenate([np.diff(part) for part in offsets])
+        entries = ranges(offsets_of(lengths)[places], lengths[places])
+        leaves = list_table(
+            offsets_of(lengths[places]),
+            {"paths": np.concatenate(paths)[entries], "diameters": np.concatenate(diameters)[entries]},
+            number=vertex[rows],
+            tree=tree_numbers[rows],
+            node=nodes[rows],
+            padded=np.concatenate([padded for _, padded in self.trees])[places],
+        )
+        columns = {
+            "tree": tree_numbers,
+            "node": nodes,
+            "parent": pa.array(parent, mask=parent < 0),
+            "diameter": diameter,
+        }
+        return {"nodes": pa.table(columns), "leaves": leaves}
+
+    @classmethod
+    def from_tables(cls, read: Reader, vertex_count: int) -> Self:
+        table = read(
+            "nodes",
+            "tree::INTEGER",
+            "node::INTEGER",
+            "coalesce(parent, -1)::INTEGER",
+            "diameter::DOUBLE",
+            keys=2,
+        )
+        tree_numbers, nodes, parent, diameter = map(values_of, table.columns)
+        check_range("tree", tree_numbers, 0, len(nodes))
+        sizes = np.bincount(tree_numbers)
+        starts = offsets_of(sizes)
+        if not np.array_equal(nodes, ranges(np.zeros_like(sizes), sizes)) or np.any(parent >= nodes):
+            raise Damaged("nodes are missing or out of order")
+        check_range("parent", parent[nodes > 0], 0, len(nodes))
+        check_range("diameter", diameter, 0, np.inf)
+
+        table = read("leaves", "number::INTEGER", "tree::INTEGER", "node::INTEGER", "padded::TINYINT")
+        numbers, leaf_trees, leaf_nodes, leaf_padded = map(values_of, table.columns)
+        check_range("number", numbers, 0, vertex_count - 1)
+        check_range("tree", leaf_trees, 0, len(sizes) - 1)
+        if np.any((leaf_nodes < 0) | (leaf_nodes >= sizes[leaf_trees])):
+            raise Damaged("a leaf is not among the nodes")
+        vertex, padded = np.full(len(nodes), -1, np.int32), np.zeros(len(nodes), np.bool_)
+        vertex[starts[leaf_trees] + leaf_nodes], padded[starts[leaf_trees] + leaf_nodes] = (
+            numbers,
+            leaf_padded,
+        )
+        parts = map(slice, starts[:-1], starts[1:])
+        trees = [
+            PaddedTree(Tree(parent[at], diameter[at], vertex[at]), padded[at][vertex[at] >= 0])
+            for at in parts
+        ]
+        return cls(trees, vertex_count)

@@ -1,0 +1,52 @@
+"""What the two Ramsey methods share: peel off padded vertices tree by tree (Schwob, algorithm 2)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ado_duck.algorithms.trees import Tree, restricted
+from ado_duck.arrays import Array
+from ado_duck.errors import AdoError
+from ado_duck.job import Job
+from ado_duck.options import MAX_K, Options
+from ado_duck.oracles.forest import Forest, PaddedTree
+
+# Trees sampled side by side on the same vertices (Schwob 6.2). It is fixed, so that threads change no answer.
+_BATCH = 8
+_DEFAULT_TREES_A_VERTEX = 32
+
+Sampler = Callable[[Array, np.random.Generator], tuple[Tree, Array]]
+
+
+def choose_k(options: Options, vertex_count: int, bound: Callable[[int], float]) -> int:
+    """`bound` gives the stretch for a k. By default n^(1/k), the papers' size a vertex, stays small."""
+    if options.stretch is None:
+        return options.k or max(2, math.ceil(math.log(max(vertex_count, 1), _DEFAULT_TREES_A_VERTEX)))
+    if options.stretch < bound(1):
+        kept = ", ".join(f"{bound(k):g}" for k in (1, 2, 3))
+        raise AdoError(
+            f"Method {options.method!r} cannot promise stretch {options.stretch:g}. It keeps {kept} ... "
+            "for k = 1, 2, 3 ... Method 'pruned' keeps any stretch."
+        )
+    return max(k for k in range(1, MAX_K + 1) if bound(k) <= options.stretch)
+
+
+def peel(sample: Sampler, vertex_count: int, seed: int, job: Job) -> Forest:
+    """`sample` gives a tree over the marked vertices, and marks those that it pads."""
+    members = np.ones(vertex_count, np.bool_)
+    seeds = np.random.SeedSequence(seed)
+    trees = []
+
+    def sample_one(i: int, _stop: int, _thread: int) -> tuple[Tree, Array]:
+        return sample(members, np.random.default_rng(batch[i]))
+
+    while members.any():
+        job.report("peeling trees", vertex_count - int(members.sum()), vertex_count)
+        batch = seeds.spawn(_BATCH)
+        for tree, padded in job.split(_BATCH, sample_one, most=1):
+            if np.any(padded & members):
+                own = restricted(tree, members)
+                trees.append(PaddedTree(own, padded[own.vertex[own.vertex >= 0]]))
+                members &= ~padded
+    return Forest(trees, vertex_count)

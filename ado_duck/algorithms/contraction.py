@@ -15,10 +15,18 @@ from ado_duck.arrays import Adjacency, Array, inverse, offsets_of, ranges
 from ado_duck.job import Job
 
 _MAX_DEGREE = 100
-_MAX_GROWTH = 4.0  # shortcuts added for each edge removed
 _DEPTH_WEIGHT = 0.3  # against growth; it spreads the contractions evenly
 _ROUND_SHARE = 0.3  # only this share, the least important, may go in a round
-_GUESS_BUDGET, _WITNESS_BUDGET = 20, 100  # arcs that a witness search may scan, for each neighbour
+
+
+class _Effort(NamedTuple):
+    max_growth: float  # shortcuts added for each edge removed
+    guess_budget: int  # arcs that a witness search may scan for each neighbour, when it only sets a priority
+    witness_budget: int
+
+
+# In a small world a witness search drowns in arcs, and only a direct edge is worth looking for.
+_THOROUGH, _SMALL_WORLD = _Effort(4.0, 20, 100), _Effort(1.0, 0, 0)
 
 
 class Hierarchy(NamedTuple):
@@ -30,12 +38,16 @@ class Hierarchy(NamedTuple):
     rounds: Array  # the ranks at which the rounds start, and the number of vertices
 
 
-def contract(graph: Adjacency, core_size: int, keep_until: Array, job: Job) -> Hierarchy:
+def contract(graph: Adjacency, diameter: float, core_size: int, keep_until: Array, job: Job) -> Hierarchy:
     """Contract down to `core_size` vertices at best. Rows must be sorted.
 
     Vertex v stays while more than keep_until[v] vertices remain.
     """
     n, all_arcs = graph.vertex_count, 1 + len(graph.targets)
+    is_small_world = (
+        n > 500 and len(graph.weights) > 0 and diameter < 3 * np.log2(n) * np.median(graph.weights)
+    )
+    effort = _SMALL_WORLD if is_small_world else _THOROUGH
     names = np.arange(n, dtype=np.uint32)
     depth, growth, stale = np.zeros(n, np.int32), np.zeros(n), np.ones(n, np.bool_)
     searches = _Searches(job)
@@ -47,11 +59,13 @@ def contract(graph: Adjacency, core_size: int, keep_until: Array, job: Job) -> H
             keep_until[names] >= len(names)
         )
         changed = np.flatnonzero(stale & allowed)
-        shortcuts = searches.find_shortcuts(graph, changed, np.zeros(len(names), np.bool_), _GUESS_BUDGET)
+        shortcuts = searches.find_shortcuts(
+            graph, changed, np.zeros(len(names), np.bool_), effort.guess_budget
+        )
         growth[changed] = shortcuts.counts / np.maximum(degrees[changed], 1)
         stale[changed] = False
 
-        priority = np.where(allowed & (growth <= _MAX_GROWTH), growth + _DEPTH_WEIGHT * depth, np.inf)
+        priority = np.where(allowed & (growth <= effort.max_growth), growth + _DEPTH_WEIGHT * depth, np.inf)
         chosen = np.zeros(len(names), np.bool_)
         _choose(graph, priority, _quantile(priority), chosen)
         leaving = np.flatnonzero(chosen)
@@ -66,7 +80,9 @@ def contract(graph: Adjacency, core_size: int, keep_until: Array, job: Job) -> H
         gone.append((names[leaving], degrees[leaving], names[neighbours], graph.weights[arcs]))
         stale[neighbours] = True
         np.maximum.at(depth, neighbours, np.repeat(depth[leaving] + 1, degrees[leaving]))
-        graph = _without(graph, chosen, searches.find_shortcuts(graph, leaving, chosen, _WITNESS_BUDGET))
+        graph = _without(
+            graph, chosen, searches.find_shortcuts(graph, leaving, chosen, effort.witness_budget)
+        )
         staying = np.flatnonzero(~chosen)
         names, depth, growth, stale = names[staying], depth[staying], growth[staying], stale[staying]
 

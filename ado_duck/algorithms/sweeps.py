@@ -9,6 +9,8 @@ from ado_duck.algorithms.rows import renumbered
 from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.arrays import FAR, Adjacency, Array
 
+_BALL_SIZE = 256
+
 
 class Survey(NamedTuple):
     order: Array  # the original vertex for each new number
@@ -22,9 +24,11 @@ class Survey(NamedTuple):
 
 
 def surveyed(graph: Adjacency) -> tuple[Adjacency, Survey]:
-    """The graph renumbered in the order of a search, which suits the cache, and what that search found."""
+    """The graph renumbered so that neighbours are close in memory, and what a search of it found."""
     order = np.empty(graph.vertex_count, np.uint32)
     diameter = 2 * _search_components(graph, new_search(graph), np.zeros(len(order), np.bool_), order)
+    swept, order = order, np.empty_like(order)
+    _group_into_balls(graph, swept, np.zeros(len(order), np.bool_), order)
     is_narrow = diameter < FAR // 2 and np.array_equal(graph.weights, np.floor(graph.weights))
     return renumbered(graph, order), Survey(order, diameter, np.dtype(np.int32 if is_narrow else np.float64))
 
@@ -53,6 +57,24 @@ def _search_components(graph: Adjacency, search: Search, seen: Array, order: Arr
                 relax(search, graph, vertex, arc)
         clear(search)
     return radius
+
+
+@kernel
+def _group_into_balls(graph: Adjacency, roots: Array, placed: Array, order: Array) -> None:
+    """From each root that is still free, take the nearest free vertices in hops."""
+    count = 0
+    for root in roots:
+        if placed[root]:
+            continue
+        placed[root], order[count] = True, root
+        scanned, full = count, count + _BALL_SIZE
+        count += 1
+        while scanned < count < full:
+            for arc in range(graph.offsets[order[scanned]], graph.offsets[order[scanned] + 1]):
+                if not placed[graph.targets[arc]]:
+                    placed[graph.targets[arc]], order[count] = True, graph.targets[arc]
+                    count += 1
+            scanned += 1
 
 
 @kernel

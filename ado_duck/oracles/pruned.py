@@ -28,24 +28,24 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     n = adjacency.vertex_count
 
     k = options.odd_stretch_k() or 1
-    hierarchy, level = _rank(adjacency, useful_levels(n, k), options.seed, job)
+    hierarchy, level = _rank(adjacency, layout.diameter, useful_levels(n, k), options.seed, job)
     if options.odd_stretch_k() is None and not _exact_is_cheap(adjacency, hierarchy.order, options.seed, job):
         k = 2
-        hierarchy, level = _rank(adjacency, k, options.seed, job)
+        hierarchy, level = _rank(adjacency, layout.diameter, k, options.seed, job)
 
     pivots = find_pivots(renumbered(adjacency, hierarchy.order), level, useful_levels(n, k), job)
     bunches = pruned_bunches(hierarchy, cut_at(pivots, level, layout.limit), layout.dtype, job)
     return Built(HubLabels(bunches), layout.order[hierarchy.order], 2 * k - 1, k)
 
 
-def _rank(graph: Adjacency, k: int, seed: int, job: Job) -> tuple[Hierarchy, Array]:
+def _rank(graph: Adjacency, diameter: float, k: int, seed: int, job: Job) -> tuple[Hierarchy, Array]:
     """The order of importance, and each rank's level. Every level holds its random sample."""
     n = graph.vertex_count
     random = np.random.default_rng(seed)
     sampled = _sample(n, k, random)
     sizes = _level_sizes(sampled, k)
     effort = min(4 * math.isqrt(n), 3000)
-    hierarchy = contract(graph, effort, sizes[sampled], job)
+    hierarchy = contract(graph, diameter, effort, sizes[sampled], job)
     by_cover = path_cover_order(
         hierarchy.core, graph.degrees[hierarchy.order[: hierarchy.rounds[0]]], effort, random, job
     )

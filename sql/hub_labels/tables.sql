@@ -1,1 +1,6 @@
-CREATE TABLE ${schema}.bunches (number INTEGER, hubs INTEGER[], distances ${distance_type}[], signature BIT);
+CREATE TABLE ${schema}.bunches (
+    number INTEGER,
+    hubs INTEGER[],
+    distances ${distance_type}[],
+    signature BIT USING COMPRESSION uncompressed  -- trying to compress it would take a quarter of the write
+);

@@ -1,10 +1,12 @@
 """The reason to approximate: Deezer at stretch 5, beside NetworKit's exact labels."""
 
+import time
+
 import numpy as np
 
 import ado_duck
 from benchmarks import peers
-from benchmarks.harness import Bench, random_pairs, report, timed, timed_build
+from benchmarks.harness import Bench, random_pairs, report, timed_build
 
 
 def run(bench: Bench) -> None:
@@ -14,7 +16,10 @@ def run(bench: Bench) -> None:
         build = timed_build(con, "stretch := 5")
         answers = ado_duck.load(con).distance(*pairs)
     report("Deezer, stretch 5: build", build, "s")
-    peer_build, lookup = timed(lambda: peers.networkit(graph))
+    # The peer runs on one thread for many minutes. Its processor time leaves out any waiting for other work.
+    started = time.thread_time()
+    lookup = peers.networkit(graph)
+    peer_build = time.thread_time() - started
     truth = lookup(*pairs)
     assert np.all((truth <= answers) & (answers <= 5 * truth)), "an answer breaks the promise"
     report("Deezer: NetworKit's exact build", peer_build, "s")

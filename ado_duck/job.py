@@ -1,5 +1,6 @@
 """The threads and the progress bar of one build."""
 
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -12,8 +13,9 @@ _CHUNKS_PER_THREAD = 4
 
 
 class Job:
-    def __init__(self, threads: int = 1) -> None:
+    def __init__(self, threads: int = 1, memory: float = math.inf) -> None:
         self.threads = threads
+        self.memory = memory  # the bytes that an oracle may take
         self._pool = ThreadPoolExecutor(max(threads - 1, 1), thread_name_prefix="ado_duck")
         self._started = time.perf_counter()
         self._bar: Any = None

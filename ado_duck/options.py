@@ -11,9 +11,25 @@ from typing import Any, Self
 
 from ado_duck.errors import AdoError, not_one_of
 
-METHODS = ("pruned", "thorup_zwick", "ramsey", "ramsey_frt", "frt")
+METHODS = ("pruned", "thorup_zwick", "baswana_kavitha", "baswana_kavitha_2w", "ramsey", "ramsey_frt", "frt")
 CONSTRUCTIONS = ("dominance", "approximate", "ckr")
+SAMPLINGS = ("expected", "bounded")
+RESTRICTIONS = ("hierarchy", "compact", "nearest")
+SPANNER_METHODS = ("baswana_sen", "thorup_zwick", "greedy")
 MAX_K = 1000
+
+_WITH_K = tuple(method for method in METHODS if method not in ("frt", "baswana_kavitha_2w"))
+_WITH_SOURCES = ("pruned", "thorup_zwick", "ramsey", "ramsey_frt")
+_METHODS_USING = {
+    "stretch": _WITH_K,
+    "k": _WITH_K,
+    "trees": ("frt",),
+    "construction": ("frt",),
+    "deterministic": ("thorup_zwick",),
+    "sampling": ("thorup_zwick",),
+    "sources": _WITH_SOURCES,
+    "restriction": _WITH_SOURCES,
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +47,13 @@ class Options:
     vertices: Any = None
     trees: int | None = None
     construction: str | None = None
+    sources: Any = None
+    restriction: str | None = None
+    deterministic: bool = False
+    sampling: str | None = None
+    spanner: float | None = None
+    spanner_method: str | None = None
+    matrix: bool | None = None
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
@@ -48,12 +71,18 @@ class Options:
         options = cls(**values)
         if options.stretch is not None and options.k is not None:
             raise AdoError("stretch and k say the same thing. Give one of them.")
-        for option in ("stretch", "k") if options.method == "frt" else ("trees", "construction"):
-            if option in values:
-                users = [method for method in METHODS if (method == "frt") != (options.method == "frt")]
+        for option, methods in _METHODS_USING.items():
+            if options.method not in methods and values.get(option, False) is not False:
                 raise AdoError(
-                    f"Method {options.method!r} has no use for {option}, which is an option of: {', '.join(users)}."
+                    f"Method {options.method!r} has no use for {option}, which is an option of: {', '.join(methods)}."
                 )
+        for option, needed in ("restriction", "sources"), ("spanner_method", "spanner"):
+            if option in values and needed not in values:
+                raise AdoError(f"{option} means nothing without {needed}. Give both, or neither.")
+        if options.deterministic and options.sampling is not None:
+            raise AdoError("A deterministic build does no sampling. Give one of the two options.")
+        if options.restriction == "compact" and not options.method.startswith("ramsey"):
+            raise AdoError("restriction 'compact' is for the Ramsey methods. Choose from: hierarchy, nearest.")
         if options.weight is not None and not options.weighted:
             raise AdoError(
                 "weight names a column, but weighted is false, which counts hops. Give one of them."
@@ -129,4 +158,10 @@ _CHECKS: dict[str, Any] = {
     "k": lambda option, value: _whole(option, value, 1, MAX_K),
     "seed": lambda option, value: _whole(option, value, 0, 2**63 - 1),
     "overwrite": _flag,
+    "restriction": lambda option, value: _choice(option, value, RESTRICTIONS),
+    "deterministic": _flag,
+    "sampling": lambda option, value: _choice(option, value, SAMPLINGS),
+    "spanner": _stretch,
+    "spanner_method": lambda option, value: _choice(option, value, SPANNER_METHODS),
+    "matrix": _flag,
 }

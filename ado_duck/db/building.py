@@ -20,7 +20,7 @@ def build_oracle(con: Connection, edges: Any, options: Options) -> Loaded:
     database = catalog.current_database(con)
     catalog.check_writable(con, database)
     replaced = catalog.check_free(con, database, options.name, options.overwrite)
-    with Job(sql.value(con, "current_setting('threads')")) as job:
+    with Job(sql.value(con, "current_setting('threads')"), sql.memory_limit(con)) as job:
         graph, origin = read_graph(con, edges, options)
         pa.default_memory_pool().release_unused()
         built = run_method(graph, options, job)

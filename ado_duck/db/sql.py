@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import re
 import string
 import uuid
@@ -49,6 +50,13 @@ def rows(con: Connection, query: str, parameters: Sequence[object] = ()) -> list
 
 def value(con: Connection, expression: str) -> Any:
     return rows(con, f"SELECT {expression}")[0][0]
+
+
+def memory_limit(con: Connection) -> float:
+    """In bytes."""
+    amount, _, unit = value(con, "current_setting('memory_limit')").partition(" ")
+    units = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"]
+    return float(amount) * 1024 ** units.index(unit) if unit in units else math.inf
 
 
 def arrow(con: Connection, query: str) -> "pa.Table":

@@ -13,7 +13,7 @@ from ado_duck.oracles.lists import values_of
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.shape import Damaged
 
-_TABLES = ("info", "vertices", "edges", "bunches", "pivots", "nodes", "leaves")
+_TABLES = ("info", "vertices", "edges", "bunches", "pivots", "nodes", "leaves", "matrix", "sources", "cover")
 
 
 def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 _SHAPES = {
     "hub_labels": ("labels", "HubLabels"),
     "pivot_labels": ("labels", "PivotLabels"),
+    "matrix": ("matrix", "Matrix"),
     "forest": ("forest", "Forest"),
 }
 

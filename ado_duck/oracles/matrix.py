@@ -1,0 +1,79 @@
+"""The matrix shape: a stored answer for every pair."""
+
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.algorithms.triangle import fold_rows, look_up
+from ado_duck.arrays import Array
+from ado_duck.errors import AdoError
+from ado_duck.graph.graph import Graph
+from ado_duck.job import Job
+from ado_duck.oracles.lists import check_range, list_columns, list_table
+from ado_duck.oracles.shape import Damaged, Reader
+
+# Entries in a stored row. A join copies a whole list for each pair, and hashes a row for each list.
+_BLOCK = 32
+_BYTES_PER_EDGE = 72  # both arcs, in the graph and in two subgraphs
+
+
+class Matrix:
+    """Answers in O(1), from the lower triangle."""
+
+    name = "matrix"
+
+    def __init__(self, triangle: Array) -> None:
+        self.triangle = triangle
+        self.entries = len(triangle)
+        self.sql_values: dict[str, object] = {"block": _BLOCK}
+
+    @classmethod
+    def of(cls, rows: Array, job: Job) -> Self:
+        """From n × n estimates, of which each pair keeps the lesser."""
+        triangle = np.empty(_pair_count(len(rows)))
+        job.split(len(rows), lambda first, stop, _: fold_rows(rows, first, stop, triangle), most=256)
+        return cls(triangle)
+
+    def distances(self, sources: Array, targets: Array) -> Array:
+        out = np.empty(len(sources))
+        look_up(self.triangle, sources, targets, out)
+        return out
+
+    def tables(self) -> dict[str, pa.Table]:
+        offsets = _block_offsets(self.entries)
+        numbers = np.arange(len(offsets) - 1, dtype=np.int32)
+        return {"matrix": list_table(offsets, {"distances": self.triangle}, number=numbers)}
+
+    @classmethod
+    def from_tables(cls, read: Reader, vertex_count: int) -> Self:
+        expected = _block_offsets(_pair_count(vertex_count))
+        offsets, triangle = list_columns(read, "matrix", len(expected) - 1, distances=(np.float64,))
+        if not np.array_equal(offsets, expected):
+            raise Damaged("a block of the matrix has changed its length")
+        check_range("distances", triangle, 0, np.inf)
+        return cls(triangle)
+
+
+def check_room(graph: Graph, job: Job) -> None:
+    """Refuse a build whose n × n estimates, triangle and subgraphs would not fit in memory."""
+    n = len(graph.ids)
+    needed = 8 * (n * n + _pair_count(n)) + _BYTES_PER_EDGE * len(graph.weights)
+    if needed > job.memory:
+        raise AdoError(
+            f"A matrix for {n:,} vertices needs {_size(needed)} to build, and the memory limit is "
+            f"{_size(job.memory)}. Raise memory_limit, or use method 'baswana_kavitha' at stretch 3 or "
+            "method 'pruned', which store no matrix."
+        )
+
+
+def _pair_count(vertex_count: int) -> int:
+    return vertex_count * (vertex_count + 1) // 2
+
+
+def _block_offsets(entries: int) -> Array:
+    return np.append(np.arange(0, entries, _BLOCK), entries)
+
+
+def _size(byte_count: float) -> str:
+    return f"{byte_count / 2**30:,.1f} GiB" if byte_count >= 2**30 else f"{byte_count / 2**20:,.1f} MiB"

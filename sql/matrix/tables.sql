@@ -1,0 +1,1 @@
+CREATE TABLE ${schema}.matrix (number INTEGER, distances DOUBLE[]);

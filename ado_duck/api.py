@@ -100,7 +100,8 @@ def register(con: "DuckDBPyConnection") -> "DuckDBPyConnection":
 def build(con: "DuckDBPyConnection", edges: Any, **options: Any) -> Oracle:
     """Build an oracle and store it in the connection's current database, which this also registers.
 
-    `edges` is the name of a table or view, a path, a relation, a DataFrame or an Arrow table.
+    `edges` is the name of a table or view, a path, a relation, a DataFrame, an Arrow table or
+    a square NumPy array of distances.
     The options are those of ado_build; see docs/reference.md.
     """
     from ado_duck.db import sql

@@ -36,6 +36,11 @@ class Bunches(NamedTuple):
     hubs: Array  # uint32
     distances: Array  # int32 where that loses nothing, else float64
 
+    def head(self, count: int) -> "Bunches":
+        """A copy of the first rows."""
+        end = self.offsets[count]
+        return Bunches(self.offsets[: count + 1].copy(), self.hubs[:end].copy(), self.distances[:end].copy())
+
 
 # Stands for infinity among int32 distances. Stored ones are below half of it, so sums of two stay below it.
 FAR = 2**31 - 1

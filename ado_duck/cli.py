@@ -17,7 +17,7 @@ from ado_duck.db import catalog, sql
 from ado_duck.db.database import open_database
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError
-from ado_duck.options import CONSTRUCTIONS, METHODS, oracle_name
+from ado_duck.options import CONSTRUCTIONS, METHODS, RESTRICTIONS, SAMPLINGS, SPANNER_METHODS, oracle_name
 
 _ROWS_PER_FETCH = 10_000
 _existing_database = click.argument("database", metavar="DB", type=click.Path(exists=True, dir_okay=False))
@@ -77,13 +77,31 @@ def main() -> None:
 @click.option(
     "--construction", type=click.Choice(CONSTRUCTIONS), help="Of method frt's trees.  [default: dominance]"
 )
+@click.option(
+    "--sources",
+    metavar="INPUT",
+    help="A one-column table or file of ids: answer only pairs with an end in it.",
+)
+@click.option(
+    "--restriction", type=click.Choice(RESTRICTIONS), help="How --sources makes the oracle smaller."
+)
+@click.option("--spanner", type=float, help="Build on a spanner of this stretch; the promise is the product.")
+@click.option("--spanner-method", type=click.Choice(SPANNER_METHODS), help="[default: baswana_sen]")
+@click.option("--deterministic", is_flag=True, help="Hitting sets instead of sampling, for thorup_zwick.")
+@click.option(
+    "--sampling", type=click.Choice(SAMPLINGS), help="bounded limits the largest label of thorup_zwick."
+)
+@click.option(
+    "--matrix/--no-matrix", default=None, help="Whether INPUT is a distance matrix.  [default: detected]"
+)
 @click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
 @click.option("--threads", type=click.IntRange(min=1), help="Threads to build on.  [default: all cores]")
 def build(database: str, edges: str, threads: int | None, **options: Any) -> None:
     """Build an oracle and store it in DB.
 
     INPUT is a table or view in DB, or a file of edges: CSV, Parquet, DIMACS .gr and other formats,
-    compressed or not. DB is created if it does not exist.
+    compressed or not. It may also be a distance matrix: a square CSV, .npy or TSPLIB file.
+    DB is created if it does not exist.
     """
     with (
         _removed_on_failure(database),

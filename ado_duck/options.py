@@ -79,14 +79,19 @@ class Options:
         for option, needed in ("restriction", "sources"), ("spanner_method", "spanner"):
             if option in values and needed not in values:
                 raise AdoError(f"{option} means nothing without {needed}. Give both, or neither.")
+        is_ramsey = options.method.startswith("ramsey")
         if options.deterministic and options.sampling is not None:
             raise AdoError("A deterministic build does no sampling. Give one of the two options.")
-        if options.restriction == "compact" and not options.method.startswith("ramsey"):
-            raise AdoError("restriction 'compact' is for the Ramsey methods. Choose from: hierarchy, nearest.")
+        if options.restriction == "compact" and not is_ramsey:
+            raise AdoError(
+                "restriction 'compact' is for the Ramsey methods. Choose from: hierarchy, nearest."
+            )
         if options.weight is not None and not options.weighted:
             raise AdoError(
                 "weight names a column, but weighted is false, which counts hops. Give one of them."
             )
+        if options.sources is not None and options.restriction is None:
+            return dataclasses.replace(options, restriction="compact" if is_ramsey else "hierarchy")
         return options
 
     def odd_stretch_k(self) -> int | None:

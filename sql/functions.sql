@@ -5,3 +5,5 @@ CREATE MACRO ${main}.${name}_distance(u, v) AS ${distance};
 
 -- It does not call the scalar, whose name could mean another database's.
 CREATE MACRO ${main}.${name}_distance(u, v) AS TABLE FROM (SELECT ${distance}) _ado_answer(distance);
+
+CREATE MACRO ${main}.${name}_label(v) AS ${label};

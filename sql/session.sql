@@ -19,6 +19,7 @@ FROM _ado_outcome(_ado_build_${token}(
     current_database(),
     (FROM query(_ado_capture_${token}(edges::VARCHAR))),
     (FROM query(_ado_capture_${token}(vertices::VARCHAR))),
+    (FROM query(_ado_capture_${token}(sources::VARCHAR))),
     {${options}}
 ));
 

@@ -53,7 +53,9 @@ def test_each_path_is_the_one_that_it_claims(con):
 @given(graph=samples(40), k=st.integers(1, 3))
 def test_both_paths_agree_and_keep_the_promise(graph, method, k):
     with ado_duck.connect() as con:
-        options = {"trees": k} if method == "frt" else {"k": k}
+        options = {"frt": {"trees": k}, "baswana_kavitha": {"k": k + 1}, "baswana_kavitha_2w": {}}.get(
+            method, {"k": k}
+        )
         oracle = ado_duck.build(con, graph.table(), vertices=graph.vertices(), method=method, **options)
         answers = all_pairs(con, graph.n)
         assert_promise(answers, graph.truth(), oracle.stretch)

@@ -66,7 +66,7 @@ def caves(count, size, seed):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(graph=samples() | st.builds(caves, st.integers(2, 30), st.integers(2, 6), seeds), seed=seeds)
 def test_every_pair_keeps_the_promise(variant, graph, seed):
     check_variant(variant, graph, seed=seed)

@@ -79,8 +79,12 @@ def test_thorup_zwick_has_the_bunches_and_answers_of_the_paper(graph, k, seed):
     built, answers = in_memory(graph, method="thorup_zwick", k=k, seed=seed)
     truth, answers = (matrix[np.ix_(built.order, built.order)] for matrix in (graph.truth(), answers))
     k = useful_levels(graph.n, k)
-    level = sample_levels(graph.n, k, np.random.default_rng(seed))
-    to_level = np.array([truth[:, level >= i].min(axis=1, initial=np.inf) for i in range(k + 1)])
+    random = np.random.default_rng(seed)
+    while True:  # a sample whose bunches are too large is drawn again
+        level = sample_levels(graph.n, k, random)
+        to_level = np.array([truth[:, level >= i].min(axis=1, initial=np.inf) for i in range(k + 1)])
+        if np.count_nonzero(truth < to_level[level + 1].T) <= 2 * k * graph.n ** (1 + 1 / k):
+            break
     (offsets, hubs, distances), pivots = built.shape.bunches, built.shape.pivots
     in_bunch = truth < to_level[level + 1].T
 

@@ -131,7 +131,7 @@ def test_a_partition_tree_is_the_common_refinement_of_its_scales(graph, seed, su
     adjacency, truth = graph.graph().adjacency(), graph.truth()
     members = some_centres(graph, np.random.default_rng(seed), subset)
     trees = PartitionTrees(adjacency, surveyed(adjacency)[1].diameter)
-    tree, padded = trees.sample(marked(graph.n, members), np.random.default_rng(seed), pad=1 / 32)
+    tree, padded = trees.sample(*[marked(graph.n, members)] * 2, np.random.default_rng(seed), pad=1 / 32)
     assert_well_formed(tree, members, truth)
 
     # The same draws, on whole matrices. The scales that the builder leaves out have nothing to draw.

@@ -22,6 +22,13 @@ class Clusters(NamedTuple):
     sizes: Array
     vertices: Array
     distances: Array
+    parents: Array = np.empty(
+        0, np.uint32
+    )  # in the centre's shortest-path tree, if asked for; its own is itself
+
+
+class TooManyEntries(Exception):
+    pass
 
 
 def dominated_clusters(graph: Adjacency, centres: Array, radius: float = np.inf) -> Iterator[Clusters]:
@@ -32,41 +39,64 @@ def dominated_clusters(graph: Adjacency, centres: Array, radius: float = np.inf)
     """
     n = graph.vertex_count
     cut = Cut(np.zeros(n, np.uint8), np.full((1, n), np.nextafter(radius, np.inf)))
-    return _grown(graph, centres, cut, True, _Scratch.of(graph, np.dtype(np.float64)))
+    return _grown(graph, centres, cut, True, _Scratch.of(graph, np.dtype(np.float64), False))
 
 
 def grow_clusters(
-    graph: Adjacency, centres: Array, cut: Cut, dtype: np.dtype[Any], job: Job
+    graph: Adjacency,
+    centres: Array,
+    cut: Cut,
+    dtype: np.dtype[Any],
+    job: Job,
+    with_parents: bool = False,
+    most_entries: float = np.inf,
 ) -> list[Clusters]:
-    scratch = [_Scratch.of(graph, dtype) for _ in range(job.threads)]
+    scratch = [_Scratch.of(graph, dtype, with_parents) for _ in range(job.threads)]
+    entries = [0] * job.threads
 
     def grow(first: int, stop: int, thread: int) -> list[Clusters]:
         if thread == 0:
             job.report("growing clusters", first, len(centres))
-        return list(_grown(graph, centres[first:stop], cut, False, scratch[thread]))
+        parts = []
+        for part in _grown(graph, centres[first:stop], cut, False, scratch[thread]):
+            parts.append(part)
+            entries[thread] += len(part.vertices)
+            if sum(entries) > most_entries:
+                raise TooManyEntries
+        return parts
 
     return [part for chunk in job.split(len(centres), grow, most=1024) for part in chunk]
 
 
 class _Scratch(NamedTuple):
     search: Search
+    reached_from: Array
     vertices: Array
     distances: Array
+    parents: Array
 
     @classmethod
-    def of(cls, graph: Adjacency, dtype: np.dtype[Any]) -> "_Scratch":
+    def of(cls, graph: Adjacency, dtype: np.dtype[Any], with_parents: bool) -> "_Scratch":
         room = graph.vertex_count + _BUFFER_ENTRIES
-        return cls(new_search(graph), np.empty(room, np.uint32), np.empty(room, dtype))
+        reached_from, parents = (
+            np.empty(size * with_parents, np.uint32) for size in (graph.vertex_count, room)
+        )
+        return cls(new_search(graph), reached_from, np.empty(room, np.uint32), np.empty(room, dtype), parents)
 
 
 def _grown(graph: Adjacency, centres: Array, cut: Cut, shrink: bool, scratch: _Scratch) -> Iterator[Clusters]:
     centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
+    search, reached_from, *buffers = scratch
     while len(centres):
-        grown, count = _grow(graph, cut, shrink, scratch.search, Clusters(centres, sizes, *scratch[1:]))
-        yield Clusters(
-            centres[:grown], sizes[:grown], scratch.vertices[:count].copy(), scratch.distances[:count].copy()
-        )
+        grown, count = _grow(graph, cut, shrink, search, reached_from, Clusters(centres, sizes, *buffers))
+        yield Clusters(centres[:grown], sizes[:grown], *(buffer[:count].copy() for buffer in buffers))
         centres, sizes = centres[grown:], sizes[grown:]
+
+
+def parents_of(clusters: list[Clusters], vertex_count: int) -> Array:
+    """The parent for each entry of `bunches_of`."""
+    in_place_of_distances = [part._replace(distances=part.parents.view(np.int32)) for part in clusters]
+    return bunches_of(in_place_of_distances, vertex_count, np.dtype(np.int32)).distances
 
 
 def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]) -> Bunches:
@@ -84,7 +114,9 @@ def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]
 
 
 @kernel
-def _grow(graph: Adjacency, cut: Cut, shrink: bool, search: Search, clusters: Clusters) -> tuple[int, int]:
+def _grow(
+    graph: Adjacency, cut: Cut, shrink: bool, search: Search, reached_from: Array, clusters: Clusters
+) -> tuple[int, int]:
     """Grow clusters until the buffers may not hold another; return the numbers of clusters and of entries."""
     count = 0
     for i in range(len(clusters.centres)):
@@ -97,12 +129,16 @@ def _grow(graph: Adjacency, cut: Cut, shrink: bool, search: Search, clusters: Cl
         while pending(search):
             vertex = settle(search)
             clusters.vertices[count], clusters.distances[count] = vertex, search.distance[vertex]
+            if len(reached_from):
+                clusters.parents[count] = vertex if vertex == clusters.centres[i] else reached_from[vertex]
             if shrink:
                 radius[vertex] = search.distance[vertex]
             clusters.sizes[i] += 1
             count += 1
             for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
-                if search.distance[vertex] + graph.weights[arc] < radius[graph.targets[arc]]:
-                    relax(search, graph, vertex, arc)
+                target = graph.targets[arc]
+                is_inside = search.distance[vertex] + graph.weights[arc] < radius[target]
+                if is_inside and relax(search, graph, vertex, arc) and len(reached_from):
+                    reached_from[target] = vertex
         clear(search)
     return len(clusters.centres), count

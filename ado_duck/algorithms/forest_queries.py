@@ -16,11 +16,14 @@ _AHEAD = 8
 
 
 class Leaves(NamedTuple):
-    """Vertex v is leaf places[offsets[v] + t] in tree t, and is padded in trees answering[v, 0] to [v, 1]."""
+    """Vertex v is leaf places[offsets[v] + t] in tree t.
+
+    It is in the trees from runs[v, 0] up to runs[v, 1], and padded in those from runs[v, 2] up to runs[v, 3].
+    """
 
     offsets: Array
     places: Array
-    answering: Array
+    runs: Array
 
 
 class Gaps(NamedTuple):
@@ -54,16 +57,19 @@ def best_tree(leaves: Leaves, gaps: Gaps, sources: Array, targets: Array, out: A
         if i + _AHEAD < len(out):
             for vertex in sources[i + _AHEAD], targets[i + _AHEAD]:
                 prefetch(leaves.offsets, vertex)
-                prefetch(leaves.answering, 2 * vertex)
+                prefetch(leaves.runs, 4 * vertex)
         u, v = sources[i], targets[i]
         if u < 0 or v < 0:
             out[i] = np.nan
             continue
         best = np.inf
-        first = min(leaves.answering[u, 0], leaves.answering[v, 0])
-        for tree in range(first, min(leaves.answering[u, 1], leaves.answering[v, 1]) + 1):
-            a, b = leaves.places[leaves.offsets[u] + tree], leaves.places[leaves.offsets[v] + tree]
-            best = min(best, 0.0 if a == b else _largest(gaps, min(a, b), max(a, b) - 1))
+        first, stop = max(leaves.runs[u, 0], leaves.runs[v, 0]), min(leaves.runs[u, 1], leaves.runs[v, 1])
+        for end in u, v:
+            for tree in range(max(first, leaves.runs[end, 2]), min(stop, leaves.runs[end, 3])):
+                a, b = leaves.places[leaves.offsets[u] + tree], leaves.places[leaves.offsets[v] + tree]
+                best = min(best, 0.0 if a == b else _largest(gaps, min(a, b), max(a, b) - 1))
+            if leaves.runs[u, 2] == leaves.runs[v, 2] and leaves.runs[u, 3] == leaves.runs[v, 3]:
+                break
         out[i] = best
 
 

@@ -28,12 +28,12 @@ def useful_levels(vertex_count: int, k: int) -> int:
     return min(k, max(vertex_count.bit_length(), 1))
 
 
-def sample_levels(vertex_count: int, k: int, random: np.random.Generator) -> Array:
-    """Each level keeps a vertex of the one below with probability n^(-1/k)."""
+def sample_levels(vertex_count: int, k: int, random: np.random.Generator, base: float = 0) -> Array:
+    """Each level keeps a vertex of the one below with probability base^(-1/k); by default the base is n."""
     draws = random.random(vertex_count)
     level = np.zeros(vertex_count, np.uint8)
     for i in range(1, k):
-        level += draws < max(vertex_count, 1) ** (-i / k)
+        level += draws < (base or max(vertex_count, 1)) ** (-i / k)
     return level
 
 

@@ -49,21 +49,28 @@ class PartitionTrees:
             else:
                 follows = False
 
-    def sample(self, members: Array, random: np.random.Generator, pad: float = 0.0) -> tuple[Tree, Array]:
-        """A tree over the vertices that `members` marks, and which of them are padded.
+    def sample(
+        self, members: Array, centres: Array, random: np.random.Generator, pad: float = 0.0
+    ) -> tuple[Tree, Array]:
+        """A tree over the vertices that `members` marks, and which are padded. `centres` marks some of them.
 
         At every scale, the cluster of a padded vertex holds all members within `pad` times the scale of it.
         """
         n = len(self.order)
-        members_before = offsets_of(members[self.order])
+        members_before, centres_before = offsets_of(members[self.order]), offsets_of(centres[self.order])
         clusters = _Clusters(n)
         exposed = np.zeros(n + 1, np.int64)  # differences: +1 where an unpadded run starts, -1 where it stops
         for depth, scale in enumerate(self.scales):
             graph, starts, stops, _ = scale.quotient
             occupied = np.flatnonzero(members_before[stops] > members_before[starts])
+            central = np.flatnonzero(centres_before[stops] > centres_before[starts])
             radius = random_radius(scale.diameter, random) if depth else np.inf
-            partition = ckr_partition(graph, random.permutation(occupied), radius)
-            clusters.refine(depth, scale, occupied, partition.centre[occupied], partition.distance[occupied])
+            partition = ckr_partition(graph, random.permutation(central), radius)
+            block, distance = partition.centre[occupied], partition.distance[occupied]
+            beyond = block < 0  # no centre reaches these pieces, so each is a block by itself
+            clusters.refine(
+                depth, scale, occupied, np.where(beyond, occupied, block), np.where(beyond, 0, distance)
+            )
             if pad and depth:
                 near_border = padding(graph, partition.centre, pad * scale.diameter) < np.inf
                 exposed[starts[near_border]] += 1
@@ -74,7 +81,7 @@ class PartitionTrees:
         homes = np.repeat(clusters.home[last.starts], last.stops - last.starts)
         inside = members[self.order]
         parent, bound = np.concatenate(clusters.parents), np.concatenate(clusters.bounds)
-        return tree_of(parent, bound, self.order[inside], homes[inside]), padded & members
+        return tree_of(parent, bound, self.order[inside], homes[inside]), padded & centres
 
 
 class _Clusters:

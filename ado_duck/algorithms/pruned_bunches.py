@@ -31,13 +31,24 @@ class _Scratch(NamedTuple):
 
 
 def pruned_bunches(hierarchy: Hierarchy, cut: Cut, dtype: np.dtype[Any], job: Job) -> Bunches:
-    n = len(hierarchy.order)
+    scratch = _new_scratch(len(hierarchy.order), dtype, job)
+    core = _core_bunches(hierarchy.core, hierarchy.core.vertex_count, cut, scratch, job)
+    return _descend(hierarchy, core, cut, scratch, job)
+
+
+def bunches_of_first(
+    graph: Adjacency, centre_count: int, cut: Cut, dtype: np.dtype[Any], job: Job
+) -> Bunches:
+    """Only the first vertices are hubs. That keeps the promise for the pairs with an end among them."""
+    return _core_bunches(graph, centre_count, cut, _new_scratch(graph.vertex_count, dtype, job), job)
+
+
+def _new_scratch(n: int, dtype: np.dtype[Any], job: Job) -> list[_Scratch]:
     room, far = n + _BUFFER_ENTRIES, unreached(1, dtype)[0]
-    scratch = [
+    return [
         _Scratch(unreached(n, dtype), far, np.empty(room, np.uint32), np.empty(room, dtype))
         for _ in range(job.threads)
     ]
-    return _descend(hierarchy, _core_bunches(hierarchy.core, cut, scratch, job), cut, scratch, job)
 
 
 class _Growing(NamedTuple):
@@ -50,7 +61,7 @@ class _Growing(NamedTuple):
     distances: Array
 
 
-def _core_bunches(core: Adjacency, cut: Cut, scratch: list[_Scratch], job: Job) -> Bunches:
+def _core_bunches(core: Adjacency, centre_count: int, cut: Cut, scratch: list[_Scratch], job: Job) -> Bunches:
     """Grow the core's clusters from the most important centre down, a batch at a time."""
     n = core.vertex_count
     searches = [new_search(core) for _ in scratch]
@@ -68,9 +79,9 @@ def _core_bunches(core: Adjacency, cut: Cut, scratch: list[_Scratch], job: Job) 
             first = reached
         return parts
 
-    while done < n:
-        job.report("growing clusters", done, n)
-        batch = min(n - done, 2 + done // _BATCH_DIVISOR)
+    while done < centre_count:
+        job.report("growing clusters", done, centre_count)
+        batch = min(centre_count - done, 2 + done // _BATCH_DIVISOR)
         parts = [part for chunk in job.split(batch, grow, most=256) for part in chunk]
         bunches = _with_room(bunches, np.bincount(np.concatenate([part[0] for part in parts]), minlength=n))
         for part in parts:

@@ -23,12 +23,17 @@ class Survey(NamedTuple):
         return self.diameter if self.dtype.kind == "i" else np.inf
 
 
-def surveyed(graph: Adjacency) -> tuple[Adjacency, Survey]:
-    """The graph renumbered so that neighbours are close in memory, and what a search of it found."""
+def surveyed(graph: Adjacency, first: Array | None = None) -> tuple[Adjacency, Survey]:
+    """The graph renumbered so that neighbours are close in memory, and what a search of it found.
+
+    The vertices in `first` get the lowest numbers.
+    """
     order = np.empty(graph.vertex_count, np.uint32)
     diameter = 2 * _search_components(graph, new_search(graph), np.zeros(len(order), np.bool_), order)
     swept, order = order, np.empty_like(order)
     _group_into_balls(graph, swept, np.zeros(len(order), np.bool_), order)
+    if first is not None:
+        order = order[np.argsort(~np.isin(order, first), kind="stable")]
     is_narrow = diameter < FAR // 2 and np.array_equal(graph.weights, np.floor(graph.weights))
     return renumbered(graph, order), Survey(order, diameter, np.dtype(np.int32 if is_narrow else np.float64))
 

@@ -17,7 +17,7 @@ PUBLIC_INFO = {
     if column not in ("shape", "build_id")
 }
 # An oracle's name claims all of these, so that it stays valid as the functions grow.
-_FUNCTION_SUFFIXES = ("distance", "path", "matrix", "nearest", "within", "label")
+_FUNCTION_SUFFIXES = ("distance", "path", "matrix", "nearest", "within", "label", "cover_tree")
 _CLAIMED_ELSEWHERE = {"st_distance": "the spatial extension", "ado_label_distance": "ado_duck"}
 
 
@@ -125,8 +125,12 @@ def _claimed_functions(con: Connection, database: str, name: str) -> tuple[Holdi
             coalesce(contains(macro_definition, '_ado_'), false)
         FROM duckdb_functions()
         WHERE list_contains($1, lower(function_name)) AND database_name IN ($2, 'system', 'temp')"""
-    found = sql.rows(con, query, [[*claimed, "ado_oracles"], database])
-    macros = [(function, kind) for function, kind, ours in found if ours and function in claimed]
+    found = sql.rows(con, query, [[*claimed, "ado_oracles", "ado_label_distance"], database])
+    macros = [
+        (function, kind)
+        for function, kind, ours in found
+        if ours and function in claimed and function not in _CLAIMED_ELSEWHERE
+    ]
     foreign = [function for function, _, ours in found if not ours]
     foreign += [
         f"{function} of {owner}" for function, owner in _CLAIMED_ELSEWHERE.items() if function in claimed

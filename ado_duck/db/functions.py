@@ -17,7 +17,7 @@ from ado_duck.db.sql import Connection
 from ado_duck.errors import AdoError
 from ado_duck.options import Options, oracle_name
 
-_TABLE_OPTIONS = ("vertices",)
+_TABLE_OPTIONS = ("vertices", "sources")
 _sessions: weakref.WeakValueDictionary[str, Session] = weakref.WeakValueDictionary()
 
 
@@ -53,6 +53,7 @@ class _OracleFunctions:
         parameters = ", ".join(f"{name} := {sql.literal(default)}" for name, default in defaults.items())
         values = ", ".join(f"'{name}': {name}" for name in defaults if name not in _TABLE_OPTIONS)
         con.execute(sql.render("session", token=token, parameters=parameters, options=values))
+        con.execute(sql.render("label_distance", scope="TEMP", place=""))
 
     def open(self, build_id: str) -> int:
         """Runs while the query is planned, so that all of DuckDB's threads are free to read the tables."""

@@ -17,6 +17,7 @@ from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError
 from ado_duck.graph.columns import find_columns
 from ado_duck.graph.graph import Graph
+from ado_duck.job import Job
 from ado_duck.options import Options, as_number
 
 _ID, _REQUIRED = "id", "required"
@@ -32,6 +33,7 @@ class _Function(NamedTuple):
     options: dict[str, Any]  # those that it shares with ado_build
     columns: dict[str, str]
     method: str | None = None  # whose options apply
+    renamed: dict[str, str] | None = None  # ado_build's names for its options
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -55,6 +57,13 @@ _FUNCTIONS = [
         {"seed": 0, "construction": None},
         {"node": "INTEGER", "parent": "INTEGER", "diameter": "DOUBLE", "vertex": _ID},
         "frt",
+    ),
+    _Function(
+        "spanner",
+        {},
+        {"stretch": 3, "method": "baswana_sen", "seed": 0},
+        {"source": _ID, "target": _ID, "weight": "DOUBLE"},
+        renamed={"stretch": "spanner", "method": "spanner_method"},
     ),
     _Function("sssp", {"vertex": _REQUIRED, "epsilon": 0}, {}, {"vertex": _ID, "distance": "DOUBLE"}),
 ]
@@ -158,16 +167,18 @@ def _rows(function: _Function, con: Connection, given: dict[str, Any], id_type: 
     from ado_duck import byproducts
     from ado_duck.db.graphs import read_graph
 
-    options = Options.parse(
-        {name: given[name] for name in function.options | _OF_THE_GRAPH} | {"method": function.method}
-    )
+    shared = {
+        (function.renamed or {}).get(name, name): given[name] for name in function.options | _OF_THE_GRAPH
+    }
+    options = Options.parse(shared | {"method": function.method})
     graph, _ = read_graph(con, given["edges"], options)
     if graph.id_type != id_type:
         raise AdoError(
             f"The file's edges have {id_type} ids, but its other vertices do not. Load it into tables."
         )
     own = {name: _argument(con, graph, name, given[name]) for name in function.own}
-    columns = getattr(byproducts, function.name)(graph, options, **own)
+    with Job(sql.value(con, "current_setting('threads')")) as job:
+        columns = getattr(byproducts, function.name)(graph, options, job, **own)
     arrays = {name: pa.array(values, mask=values < 0) for name, values in columns.items()}
     return pa.StructArray.from_arrays(
         [

@@ -13,7 +13,7 @@ from ado_duck.db import id_types, sql
 from ado_duck.db.inputs import Input, open_input
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError, AdoWarning
-from ado_duck.graph.columns import Columns, find_columns
+from ado_duck.graph.columns import find_columns
 from ado_duck.graph.edges import clean_graph
 from ado_duck.graph.graph import Graph
 from ado_duck.options import Options
@@ -21,7 +21,9 @@ from ado_duck.options import Options
 
 class Origin(NamedTuple):
     input: str | None
-    columns: Columns
+    source: str | None = None  # columns
+    target: str | None = None
+    weight: str | None = None
 
 
 def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Origin]:
@@ -65,7 +67,7 @@ def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Or
         ]
     if nulls := sum(ids.null_count for ids in extra_ids):
         raise AdoError(f"vertices holds {nulls:,} NULL ids. Filter them out in a view.")
-    return clean_graph(rows, extra_ids, id_type), Origin(edges.name, columns)
+    return clean_graph(rows, extra_ids, id_type), Origin(edges.name, *columns)
 
 
 def read_subset(con: Connection, given: Any, graph: Graph, option: str) -> Array:

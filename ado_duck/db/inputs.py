@@ -29,12 +29,7 @@ def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Inp
     if isinstance(given, capture.Captured):
         with capture.restored(con, given) as table:
             yield Input(given.name, table, given.types)
-    elif isinstance(given, os.PathLike) or (isinstance(given, str) and is_local_file(given)):
-        if not sql.value(con, "current_setting('enable_external_access')"):
-            raise AdoError(
-                f"Cannot read {os.fspath(given)!r}: enable_external_access is off. Load it into a table."
-            )
-        path = os.path.expanduser(given)
+    elif path := local_path(con, given):
         file = files.read_edges(path) if edges else files.EdgeFile(files.read_table(path), None, None)
         with sql.as_view(con, file.table) as view:
             yield Input(os.path.abspath(path), view, _types(con, view), file)
@@ -65,6 +60,17 @@ def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Inp
                     "Give a table's name, a path, a relation, a DataFrame or an Arrow table."
                 ) from error
             yield Input(None, view, _types(con, view))
+
+
+def local_path(con: Connection, given: Any) -> str | None:
+    """The path of the file that `given` names, if it does, and if the connection may read files."""
+    if not (isinstance(given, os.PathLike) or (isinstance(given, str) and is_local_file(given))):
+        return None
+    if not sql.value(con, "current_setting('enable_external_access')"):
+        raise AdoError(
+            f"Cannot read {os.fspath(given)!r}: enable_external_access is off. Load it into a table."
+        )
+    return os.path.expanduser(given)
 
 
 def _types(con: Connection, table: str) -> dict[str, str]:

@@ -4,16 +4,16 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.db import catalog, id_types, sql
+from ado_duck.db import catalog, id_types, macros, sql
 from ado_duck.db.catalog import Info
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.graph.graph import Graph
-from ado_duck.oracles import shape_class
+from ado_duck.oracles import shape_reader
 from ado_duck.oracles.lists import values_of
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.oracles.shape import Damaged
+from ado_duck.oracles.shape import Damaged, Shape
 
-_TABLES = ("info", "vertices", "edges", "bunches", "pivots", "nodes", "leaves", "matrix", "sources", "cover")
+_TABLES = ("info", "vertices", "edges", "bunches", "pivots", "nodes", "leaves", "matrix", "sources")
 
 
 def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
@@ -33,12 +33,13 @@ def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
     }
     con.execute(sql.render("tables", schema=schema, id_type=info["id_type"]))
     con.execute(sql.render(f"{info['shape']}/tables", schema=schema, **oracle.shape.sql_values))
+    if "sources" in tables:
+        con.execute(sql.render("sources/tables", schema=schema))
     for table, rows in tables.items():
         with sql.as_view(con, rows) as view:
             con.execute(f"INSERT INTO {schema}.{table} BY NAME FROM {view}")
-    con.execute(
-        sql.render("functions", main=identifier(database, "main"), name=name, distance=_distance_sql(oracle))
-    )
+    for statement in macros.statements(database, oracle):
+        con.execute(statement)
     _write_listing(con, database)
 
 
@@ -67,7 +68,13 @@ def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
             values_of(vertices["number"]), np.arange(info["vertices"])
         ):
             raise Damaged("vertices are missing or added")
-        shape = shape_class(info["shape"]).from_tables(read_table, len(vertices))
+        shape: Shape
+        if info["sources"] is None:
+            shape = shape_reader(info["shape"])(read_table, len(vertices))
+        else:
+            from ado_duck.oracles.restricted import Restricted
+
+            shape = Restricted.from_tables(read_table, len(vertices), shape_reader(info["shape"]))
         if shape.entries != info["entries"]:
             raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']:,}")
     except (
@@ -106,6 +113,7 @@ def drop(con: Connection, database: str, name: str) -> None:
 def remove(con: Connection, database: str, name: str, holdings: catalog.Holdings) -> None:
     for function, kind in holdings.macros:
         con.execute(f"DROP {kind} IF EXISTS {identifier(database, 'main', function)}")
+    con.execute(f"DROP VIEW IF EXISTS {identifier(database, catalog.schema_of(name), 'cover')}")
     for table in _TABLES:
         con.execute(f"DROP TABLE IF EXISTS {identifier(database, catalog.schema_of(name), table)}")
 
@@ -113,18 +121,3 @@ def remove(con: Connection, database: str, name: str, holdings: catalog.Holdings
 def _write_listing(con: Connection, database: str) -> None:
     listing = catalog.listing(con, database, qualified=False)
     con.execute(sql.render("oracles", main=identifier(database, "main"), listing=listing))
-
-
-def _distance_sql(oracle: Loaded) -> str:
-    info = oracle.info
-    schema, id_type = identifier(catalog.schema_of(info["name"])), info["id_type"]
-    pair = sql.render("pair", schema=schema, u=id_types.as_id("u", id_type), v=id_types.as_id("v", id_type))
-    return sql.render(
-        "route",
-        name=info["name"],
-        build_id=info["build_id"],
-        schema=schema,
-        u_key=id_types.as_key("u", id_type),
-        v_key=id_types.as_key("v", id_type),
-        query=sql.render(f"{info['shape']}/distance", schema=schema, pair=pair, **oracle.shape.sql_values),
-    )

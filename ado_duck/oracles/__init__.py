@@ -1,13 +1,14 @@
 """The methods and the shapes they end in. They are imported on demand, because numba is slow to import."""
 
 import importlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ado_duck.graph.graph import Graph
     from ado_duck.job import Job
     from ado_duck.options import Options
-    from ado_duck.oracles.shape import Built, Shape
+    from ado_duck.oracles.shape import Built, Reader, Shape
 
 _SHAPES = {
     "hub_labels": ("labels", "HubLabels"),
@@ -18,9 +19,11 @@ _SHAPES = {
 
 
 def run_method(graph: "Graph", options: "Options", job: "Job") -> "Built":
-    return importlib.import_module(f"{__name__}.{options.method}").build(graph, options, job)
+    from ado_duck.oracles.pipeline import run
+
+    return run(graph, options, job)
 
 
-def shape_class(name: str) -> "type[Shape]":
+def shape_reader(name: str) -> "Callable[[Reader, int], Shape]":
     module, class_name = _SHAPES[name]
-    return getattr(importlib.import_module(f"{__name__}.{module}"), class_name)
+    return getattr(importlib.import_module(f"{__name__}.{module}"), class_name).from_tables

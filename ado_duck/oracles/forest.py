@@ -1,6 +1,6 @@
-"""The forest shape: trees over fewer and fewer vertices, each answering for the vertices that it pads."""
+"""The forest shape: trees, each answering for the vertices that it pads."""
 
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -18,32 +18,34 @@ class PaddedTree(NamedTuple):
 
 
 class Forest:
-    """A vertex is in trees 0 to some last one, and is padded in the last few of those."""
+    """Each vertex is in a run of trees, and padded in a run of those."""
 
-    name: ClassVar[str] = "forest"
+    name = "forest"
 
     def __init__(self, trees: list[PaddedTree], vertex_count: int) -> None:
         self.trees = trees
         self.sql_values: dict[str, object] = {}
         members = [tree.vertex[tree.vertex >= 0] for tree, _ in trees]
-        counts, padded_counts = np.zeros((2, vertex_count), np.int32)
+        runs = np.zeros((2, 2, vertex_count), np.int32)  # [present or padded, first tree or stop, vertex]
         for number, (vertices, (_, padded)) in enumerate(zip(members, trees, strict=True)):
-            if np.any(counts[vertices] != number):
-                raise Damaged("a vertex is missing from a tree")
-            counts[vertices] += 1
-            padded_counts[vertices[padded]] += 1
-        offsets, firsts = offsets_of(counts), offsets_of(np.array([len(part) for part in members], np.int64))
-        if offsets[-1] != firsts[-1] or not padded_counts.all():
-            raise Damaged("a vertex is twice in a tree, or is padded in none")
+            for (first, stop), chosen in zip(runs, (vertices, vertices[padded]), strict=True):
+                first[chosen[stop[chosen] == 0]] = number
+                stop[chosen] = number + 1
+        first_trees, counts = runs[0, 0], runs[0, 1] - runs[0, 0]
+        offsets = offsets_of(counts)
+        firsts = offsets_of(np.array([len(part) for part in members], np.int64))
+        if offsets[-1] != firsts[-1] or not counts.all() or not all(padded.any() for _, padded in trees):
+            raise Damaged("leaves are missing, repeated or not padded")
+        offsets = offsets[:-1] - first_trees
 
-        self.entries = int(offsets[-1])
-        places, gaps = np.empty(self.entries, np.int64), np.zeros(self.entries)
+        self.entries = int(firsts[-1])
+        places, gaps = np.zeros(self.entries, np.int64), np.zeros(self.entries)
         for number, (vertices, (tree, _)) in enumerate(zip(members, trees, strict=True)):
             places[offsets[vertices] + number] = np.arange(firsts[number], firsts[number + 1])
             # In preorder, the node after a leaf is a child of that leaf's common ancestor with the next.
             after = np.flatnonzero(tree.vertex[:-1] >= 0) + 1
             gaps[firsts[number] :][: len(after)] = tree.diameter[tree.parent[after]]
-        self._leaves = Leaves(offsets, places, np.stack([counts - padded_counts, counts - 1], axis=1))
+        self._leaves = Leaves(offsets, places, np.ascontiguousarray(runs.reshape(4, vertex_count).T))
         self._gaps = index_gaps(gaps)
 
     def distances(self, sources: Array, targets: Array) -> Array:

@@ -40,9 +40,9 @@ def embeddings(graph: Graph, options: Options) -> tuple[Callable[[int], Tree], A
 
     if options.construction == "ckr":
         scales = PartitionTrees(adjacency, layout.diameter)
-        return lambda number: scales.sample(everyone, np.random.default_rng([options.seed, number]))[
-            0
-        ], layout.order
+        return lambda number: scales.sample(
+            everyone, everyone, np.random.default_rng([options.seed, number])
+        )[0], layout.order
 
     dominated: Callable[[Array], Iterable[Clusters]] = partial(dominated_clusters, adjacency)
     if options.construction == "approximate":

@@ -1,6 +1,6 @@
 """The label shapes: a bunch of (hub, distance) entries for each vertex, with two query rules."""
 
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,7 @@ from ado_duck.oracles.shape import Damaged, Reader
 class HubLabels:
     """Answers with the best of all hubs that two bunches share."""
 
-    name: ClassVar[str] = "hub_labels"
+    name = "hub_labels"
 
     def __init__(self, bunches: Bunches) -> None:
         self.bunches = bunches
@@ -52,12 +52,16 @@ class HubLabels:
 class PivotLabels:
     """Answers in O(k), by looking for each end's pivots in the other's bunch."""
 
-    name: ClassVar[str] = "pivot_labels"
+    name = "pivot_labels"
 
-    def __init__(self, bunches: Bunches, pivots: Pivots) -> None:
+    def __init__(self, bunches: Bunches, pivots: Pivots, parents: Array | None = None) -> None:
+        """`parents` has one for each entry. They are only stored, as the tree cover."""
         self.bunches, self.pivots = bunches, pivots
         self.entries = len(bunches.hubs)
-        self.sql_values = _sql_values(bunches)
+        self.sql_values = _sql_values(bunches) | {"has_cover": parents is not None}
+        self._lists = {} if parents is None else {"parents": parents}
+        if parents is not None:  # regrouped just as the distances are
+            hash_bunches(Bunches(bunches.offsets, bunches.hubs.copy(), parents))
         self._buckets = hash_bunches(bunches)
 
     def distances(self, sources: Array, targets: Array) -> Array:
@@ -68,7 +72,7 @@ class PivotLabels:
     def tables(self) -> dict[str, pa.Table]:
         n, k = self.pivots.centres.shape
         pivots = _bunch_table(Bunches(k * np.arange(n + 1), *(column.ravel() for column in self.pivots)))
-        return {"bunches": _bunch_table(self.bunches), "pivots": pivots}
+        return {"bunches": _bunch_table(self.bunches, **self._lists), "pivots": pivots}
 
     @classmethod
     def from_tables(cls, read: Reader, vertex_count: int) -> Self:
@@ -88,9 +92,11 @@ def _sql_values(bunches: Bunches) -> dict[str, object]:
     return {"distance_type": "INTEGER" if bunches.distances.dtype == np.int32 else "DOUBLE"}
 
 
-def _bunch_table(bunches: Bunches) -> pa.Table:
+def _bunch_table(bunches: Bunches, **more: Array) -> pa.Table:
     numbers = np.arange(len(bunches.offsets) - 1, dtype=np.int32)
-    return list_table(bunches.offsets, {"hubs": bunches.hubs, "distances": bunches.distances}, number=numbers)
+    return list_table(
+        bunches.offsets, {"hubs": bunches.hubs, "distances": bunches.distances, **more}, number=numbers
+    )
 
 
 def _read_bunches(read: Reader, vertex_count: int) -> Bunches:

@@ -14,7 +14,7 @@ from ado_duck.oracles.lists import check_range, list_columns, list_table
 from ado_duck.oracles.shape import Damaged, Reader
 
 # Entries in a stored row. A join copies a whole list for each pair, and hashes a row for each list.
-_BLOCK = 32
+_BLOCK = 16
 _BYTES_PER_EDGE = 72  # both arcs, in the graph and in two subgraphs
 
 

@@ -16,11 +16,13 @@ from ado_duck.oracles.forest import Forest, PaddedTree
 _BATCH = 8
 _DEFAULT_TREES_A_VERTEX = 32
 
-Sampler = Callable[[Array, np.random.Generator], tuple[Tree, Array]]
+Sampler = Callable[[Array, Array, np.random.Generator], tuple[Tree, Array]]
 
 
 def choose_k(options: Options, vertex_count: int, bound: Callable[[int], float]) -> int:
     """`bound` gives the stretch for a k. By default n^(1/k), the papers' size a vertex, stays small."""
+    if options.restriction in ("hierarchy", "nearest"):
+        vertex_count = len(options.sources)
     if options.stretch is None:
         return options.k or max(2, math.ceil(math.log(max(vertex_count, 1), _DEFAULT_TREES_A_VERTEX)))
     if options.stretch < bound(1):
@@ -32,21 +34,30 @@ def choose_k(options: Options, vertex_count: int, bound: Callable[[int], float])
     return max(k for k in range(1, MAX_K + 1) if bound(k) <= options.stretch)
 
 
-def peel(sample: Sampler, vertex_count: int, seed: int, job: Job) -> Forest:
-    """`sample` gives a tree over the marked vertices, and marks those that it pads."""
-    members = np.ones(vertex_count, np.bool_)
-    seeds = np.random.SeedSequence(seed)
+def peel(sample: Sampler, vertex_count: int, options: Options, job: Job) -> Forest:
+    """`sample(members, centres, random)` gives a tree over the members, and marks those that it pads.
+
+    Any sources are the first vertices. Restriction 'hierarchy' peels only them, from trees over all vertices
+    (theorem 5.3), 'compact' keeps in each tree only them and its padded vertices (theorem 5.4), and 'nearest'
+    leaves the other vertices out altogether.
+    """
+    nobody = np.zeros(vertex_count, np.bool_)
+    is_source = nobody if options.sources is None else np.arange(vertex_count) < len(options.sources)
+    left = is_source.copy() if options.restriction in ("hierarchy", "nearest") else ~nobody
+    always = {"hierarchy": ~is_source, "compact": is_source}.get(options.restriction or "", nobody)
+    seeds, total = np.random.SeedSequence(options.seed), int(left.sum())
     trees = []
 
     def sample_one(i: int, _stop: int, _thread: int) -> tuple[Tree, Array]:
-        return sample(members, np.random.default_rng(batch[i]))
+        return sample(left | always, left, np.random.default_rng(batch[i]))
 
-    while members.any():
-        job.report("peeling trees", vertex_count - int(members.sum()), vertex_count)
+    while left.any():
+        job.report("peeling trees", total - int(left.sum()), total)
         batch = seeds.spawn(_BATCH)
         for tree, padded in job.split(_BATCH, sample_one, most=1):
-            if np.any(padded & members):
-                own = restricted(tree, members)
+            padded &= left
+            if padded.any():
+                own = restricted(tree, always | (padded if options.restriction == "compact" else left))
                 trees.append(PaddedTree(own, padded[own.vertex[own.vertex >= 0]]))
-                members &= ~padded
-    return Forest(trees, vertex_count)
+                left &= ~padded
+    return Forest(trees, total if options.restriction == "nearest" else vertex_count)

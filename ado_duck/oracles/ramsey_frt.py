@@ -18,13 +18,13 @@ from ado_duck.oracles.shape import Built
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
     k = choose_k(options, len(graph.ids), _stretch)
-    adjacency, layout = surveyed(graph.adjacency())
+    adjacency, layout = surveyed(graph.adjacency(), first=options.sources)
 
-    def sample(members: Array, random: np.random.Generator) -> tuple[Tree, Array]:
-        dominated = dominated_clusters(adjacency, random.permutation(np.flatnonzero(members)))
+    def sample(members: Array, centres: Array, random: np.random.Generator) -> tuple[Tree, Array]:
+        dominated = dominated_clusters(adjacency, random.permutation(np.flatnonzero(centres)))
         return frt_tree(dominated, members, random_beta(random), _padding(k))
 
-    return Built(peel(sample, len(graph.ids), options.seed, job), layout.order, _stretch(k), k)
+    return Built(peel(sample, len(graph.ids), options, job), layout.order, _stretch(k), k)
 
 
 def _padding(k: int) -> float:

@@ -1,6 +1,6 @@
 """What every method ends in."""
 
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol
 
 import pyarrow as pa
 
@@ -8,9 +8,13 @@ from ado_duck.arrays import Array
 
 
 class Shape(Protocol):
-    """An oracle's arrays, over vertices numbered from 0. Its SQL is in the folder sql/<name>."""
+    """An oracle's arrays, over vertices numbered from 0. Its SQL is in the folder sql/<name>.
 
-    name: ClassVar[str]
+    Its class has `from_tables(read, vertex_count)`, the reverse of `tables`, which raises Damaged rather than
+    let a kernel read out of bounds.
+    """
+
+    name: str
     entries: int
     sql_values: dict[str, object]  # for the blanks in its SQL
 
@@ -19,10 +23,6 @@ class Shape(Protocol):
 
     def tables(self) -> dict[str, pa.Table]:
         """The rows to store, by table name."""
-
-    @classmethod
-    def from_tables(cls, read: "Reader", vertex_count: int) -> Self:
-        """The reverse of `tables`. Raises Damaged rather than let a kernel read out of bounds."""
 
 
 class Reader(Protocol):

@@ -1,24 +1,69 @@
-"""Method `thorup_zwick`, as published: sections 3.1 and 4.1 of "Approximate distance oracles"."""
+"""Method `thorup_zwick`, as published: sections 3 and 4 of "Approximate distance oracles".
+
+With sources, only they are centres (Roditty, Thorup and Zwick; see Schwob, section 5).
+"""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from ado_duck.algorithms.clusters import bunches_of, grow_clusters
-from ado_duck.algorithms.levels import cut_at, find_pivots, sample_levels, useful_levels
+from ado_duck.algorithms.clusters import TooManyEntries, bunches_of, grow_clusters, parents_of
+from ado_duck.algorithms.hitting_sets import hitting_levels
+from ado_duck.algorithms.levels import Pivots, cut_at, find_pivots, sample_levels, useful_levels
 from ado_duck.algorithms.sweeps import surveyed
+from ado_duck.arrays import Adjacency, Array
 from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles.labels import PivotLabels
 from ado_duck.oracles.shape import Built
 
+_TOLERANCE = 2  # times the expected size; by Markov's inequality, half of all samples at least stay below it
+
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
-    adjacency, layout = surveyed(graph.adjacency())
+    adjacency, layout = surveyed(graph.adjacency(), first=options.sources)
     n = adjacency.vertex_count
-
+    centre_count = n if options.sources is None else len(options.sources)
     k = options.odd_stretch_k() or 2
-    levels = useful_levels(n, k)
-    level = sample_levels(n, levels, np.random.default_rng(options.seed))
-    pivots = find_pivots(adjacency, level, levels, job)
-    clusters = grow_clusters(adjacency, np.arange(n), cut_at(pivots, level, layout.limit), layout.dtype, job)
-    return Built(PivotLabels(bunches_of(clusters, n, layout.dtype), pivots), layout.order, 2 * k - 1, k)
+    levels = useful_levels(centre_count, k)
+    has_cover = options.restriction != "nearest"
+
+    for level, most_entries in _hierarchies(adjacency, centre_count, levels, options, job):
+        pivots = find_pivots(adjacency, level, levels, job)
+        cut = cut_at(pivots, level, layout.limit)
+        try:
+            clusters = grow_clusters(
+                adjacency, np.arange(centre_count), cut, layout.dtype, job, has_cover, most_entries
+            )
+        except TooManyEntries:
+            continue
+        break
+
+    if has_cover:
+        parents = parents_of(clusters, n)
+        shape = PivotLabels(bunches_of(clusters, n, layout.dtype), pivots, parents)
+    else:
+        own_pivots = Pivots(*(column[:centre_count].copy() for column in pivots))
+        shape = PivotLabels(bunches_of(clusters, n, layout.dtype).head(centre_count), own_pivots)
+    return Built(shape, layout.order, 2 * k - 1, k)
+
+
+def _hierarchies(
+    graph: Adjacency, centre_count: int, k: int, options: Options, job: Job
+) -> Iterator[tuple[Array, float]]:
+    """Levels to try, each with the number of entries above which the next should be tried."""
+    if options.deterministic:
+        yield hitting_levels(graph, centre_count, k, job), math.inf
+        return
+    n, random = graph.vertex_count, np.random.default_rng(options.seed)
+    base = max(centre_count, 1.0)
+    if options.sampling == "bounded":  # lemma 3.5
+        base = max(base / math.log(max(n, 3)), 1.0)
+    expected = n * ((k - 1) * base ** (1 / k) + centre_count * base ** (1 / k - 1))
+    while True:
+        yield (
+            np.pad(sample_levels(centre_count, k, random, base), (0, n - centre_count)),
+            _TOLERANCE * expected,
+        )

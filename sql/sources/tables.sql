@@ -1,0 +1,1 @@
+CREATE TABLE ${schema}.sources (number INTEGER, is_source BOOLEAN, stand_in INTEGER, detour DOUBLE);

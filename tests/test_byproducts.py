@@ -1,0 +1,168 @@
+"""Thorup and Zwick's by-products: other samplings, labels as values, the tree cover; and spanners in SQL."""
+
+import math
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ado_duck
+from ado_duck.options import METHODS, SPANNER_METHODS
+from tests.databases import all_pairs, one, rows, shell
+from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+
+
+def largest_bunch(built):
+    return np.diff(built.shape.bunches.offsets).max()
+
+
+@settings(max_examples=200)
+@given(graph=samples(), k=st.integers(1, 5), seed=seeds)
+def test_a_deterministic_build_ignores_the_seed_and_keeps_theorem_3_7(graph, k, seed):
+    built, answers = in_memory(graph, method="thorup_zwick", k=k, deterministic=True)
+    assert_promise(answers, graph.truth(), 2 * k - 1)
+    assert np.array_equal(
+        answers, in_memory(graph, 2, method="thorup_zwick", k=k, deterministic=True, seed=seed)[1]
+    )
+    assert largest_bunch(built) <= k * math.ceil(graph.n ** (1 / k) * (math.log(graph.n) + 1) ** (1 - 1 / k))
+
+
+@pytest.mark.parametrize("options", [{"deterministic": True}, {"sampling": "bounded"}])
+@pytest.mark.parametrize("k", [2, 3, 4])
+@pytest.mark.parametrize("n", [200, 1200])
+def test_the_largest_label_is_bounded(options, k, n):
+    graph = sample("sparse", "fractions", n)
+    built, answers = in_memory(graph, method="thorup_zwick", k=k, **options)
+    assert_promise(answers, graph.truth(), 2 * k - 1)
+    assert largest_bunch(built) <= k * n ** (1 / k) * (math.log(n) + 1) ** (1 - 1 / k) * (
+        1 if "deterministic" in options else 2
+    )
+
+
+@settings(max_examples=100)
+@given(
+    graph=samples(),
+    k=st.integers(1, 5),
+    seed=seeds,
+    every=st.sampled_from([1, 3]),
+    deterministic=st.booleans(),
+)
+def test_the_other_samplings_keep_the_promise_for_sources_too(graph, k, seed, every, deterministic):
+    options = {"deterministic": True} if deterministic else {"sampling": "bounded"}
+    _, answers = in_memory(
+        graph, method="thorup_zwick", k=k, seed=seed, sources=np.arange(0, graph.n, every), **options
+    )
+    assert_promise(answers[::every], graph.truth()[::every], 2 * k - 1)
+
+
+def test_an_unlucky_sample_is_drawn_again():
+    # One sample in a hundred has no centre on the top level, and would store all n² pairs.
+    graph = sample("cycle", "fractions", 22)
+    sizes = [in_memory(graph, method="thorup_zwick", k=2, seed=seed)[0].shape.entries for seed in range(600)]
+    assert max(sizes) <= 2 * 2 * 22**1.5 < 22**2
+
+
+@pytest.mark.sql
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"stretch": 3},
+        {"method": "thorup_zwick", "k": 3},
+        {"method": "baswana_kavitha", "stretch": 5},
+        {"method": "thorup_zwick", "sources": pa.table({"id": [1, 5, 9]})},
+        {"sources": pa.table({"id": [1, 5, 9]}), "restriction": "nearest"},
+    ],
+)
+def test_two_labels_give_the_oracles_answer_without_the_oracle(tmp_path, options):
+    graph, pairs = sample("sparse", "tenths", 30), "range(31) _(a), range(31) __(b) ORDER BY a, b"
+    with ado_duck.connect(tmp_path / "a.duckdb") as con:
+        ado_duck.build(con, graph.table(), vertices=graph.vertices(), **options)
+        expected = all_pairs(con, 31).ravel()
+        con.execute(
+            f"COPY (SELECT range AS id, ado_label(range) AS label FROM range(31)) TO '{tmp_path}/labels.parquet'"
+        )
+    in_shell = shell(
+        tmp_path / "a.duckdb", f"SELECT ado_label_distance(ado_label(a), ado_label(b)) FROM {pairs}"
+    )
+    np.testing.assert_array_equal([float(text or "nan") for (text,) in in_shell], expected)
+    elsewhere = f"""WITH labels AS (FROM '{tmp_path}/labels.parquet')
+        SELECT ado_label_distance(a.label, b.label) FROM labels a, labels b ORDER BY a.id, b.id"""
+    np.testing.assert_array_equal(np.array(rows(ado_duck.connect(), elsewhere), float).ravel(), expected)
+
+
+@pytest.mark.sql
+def test_labels_of_different_builds_or_of_trees_are_refused(con):
+    rows(con, "CALL ado_build('edges'); CALL ado_build('edges', name := 'b')")
+    rows(con, "CALL ado_build('edges', name := 'c', method := 'frt')")
+    assert one(con, "ado_label_distance(ado_label(1), NULL)") is None
+    with pytest.raises(duckdb.Error, match="different builds"):
+        one(con, "ado_label_distance(ado_label(1), b_label(2))")
+    with pytest.raises(duckdb.Error, match="frt has no labels"):
+        one(con, "c_label(1)")
+
+
+@pytest.mark.sql
+@pytest.mark.parametrize("weights", ["mostly zeros", "integers", "two scales"])
+def test_the_cover_has_a_tree_for_every_pair(con, engine, weights):
+    graph = sample("sparse", weights, 40)
+    ado_duck.build(con, graph.table(), vertices=graph.vertices(), method="thorup_zwick", k=3)
+    con, truth = engine(con), graph.truth()
+    weight = {frozenset((u, v)): w for u, v, w in rows(con, "FROM ado_oracle.edges")}
+    cover = {(tree, vertex): rest for tree, vertex, *rest in rows(con, "FROM ado_oracle.cover")}
+
+    def to_root(tree, vertex, steps=0):
+        parent, distance = cover[tree, vertex]
+        assert steps < graph.n
+        assert (parent is None) == (vertex == tree)
+        length = (
+            0 if parent is None else to_root(tree, parent, steps + 1) + weight[frozenset((parent, vertex))]
+        )
+        assert length == distance == pytest.approx(truth[tree, vertex], rel=1e-12)
+        return length
+
+    query = "SELECT a, b, ado_cover_tree(a, b), ado_distance(a, b) FROM range(40) _(a), range(40) __(b)"
+    for u, v, tree, answer in rows(con, query):
+        assert (tree is None) == (answer == math.inf)
+        assert tree is None or to_root(tree, u) + to_root(tree, v) == pytest.approx(answer, rel=1e-12)
+
+
+@pytest.mark.sql
+def test_the_cover_goes_with_its_oracle_and_follows_it_when_attached(con, tmp_path):
+    with ado_duck.connect(tmp_path / "a.duckdb") as other:
+        ado_duck.build(other, pa.table({"u": ["x"], "v": ["y"]}), method="thorup_zwick", k=1)
+    rows(con, f"CALL ado_build('edges', method := 'thorup_zwick'); ATTACH '{tmp_path}/a.duckdb' AS other")
+    assert rows(con, "FROM other.ado_oracle.cover WHERE tree = 'x' ORDER BY ALL") == [
+        ("x", "x", None, 0),
+        ("x", "y", "x", 1),
+    ]
+    rows(con, "DETACH other; CALL ado_build('edges', overwrite := true); CALL ado_drop('ado')")
+    assert rows(con, "FROM duckdb_schemas() WHERE schema_name = 'ado_oracle'") == []
+
+
+@pytest.mark.sql
+@pytest.mark.parametrize("method", SPANNER_METHODS)
+def test_ado_spanner_returns_some_of_the_edges(con, method):
+    graph = sample("dense", "integers", 60)
+    con.register("g", graph.table())
+    kept = rows(
+        con, f"SELECT source, target, weight FROM ado_spanner('g', stretch := 4, method := '{method}')"
+    )
+    edges = {(min(u, v), max(u, v), w) for u, v, w in rows(con, "FROM g")}
+    assert set(kept) < edges
+    assert_promise(Sample(60, *map(np.array, zip(*kept, strict=True))).truth(), graph.truth(), 3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=30)
+@given(
+    graph=samples(60), spanner=st.sampled_from([1, 3, 6]), how=st.sampled_from(SPANNER_METHODS), seed=seeds
+)
+def test_on_a_spanner_the_promise_is_the_product(method, graph, spanner, how, seed):
+    options = {"method": method, "seed": seed} | ({"stretch": 3} if method == "pruned" else {})
+    built, answers = in_memory(graph, spanner=spanner, spanner_method=how, **options)
+    alone = in_memory(graph, **options)[0].stretch
+    assert built.stretch == (alone and pytest.approx(alone * min(spanner, 5), rel=1e-13))
+    assert_promise(answers, graph.truth(), built.stretch)

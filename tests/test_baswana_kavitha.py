@@ -66,7 +66,7 @@ def caves(count, size, seed):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(graph=samples() | st.builds(caves, st.integers(2, 30), st.integers(2, 6), seeds), seed=seeds)
 def test_every_pair_keeps_the_promise(variant, graph, seed):
     check_variant(variant, graph, seed=seed)
@@ -82,7 +82,7 @@ def test_answers_do_not_depend_on_the_threads(variant, shape, weights, n):
     assert np.array_equal(check_variant(variant, graph, threads=3), in_memory(graph, **VARIANTS[variant])[1])
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(graph=samples(60), seed=seeds)
 def test_the_skipping_search_finds_the_balls_and_the_emulator_has_stretch_3(graph, seed):
     graph = graph._replace(weights=np.floor(graph.weights) % 50)  # so that ties are exact

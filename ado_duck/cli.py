@@ -107,7 +107,8 @@ def build(database: str, edges: str, threads: int | None, **options: Any) -> Non
         _removed_on_failure(database),
         open_database(database, config={"threads": threads} if threads else None) as con,
     ):
-        _print_info(ado_duck.build(con, edges, **options).info)
+        oracle = ado_duck.build(con, edges, **options)
+    _print_info(oracle.info)  # outside, as a closed pipe is no failed build
 
 
 @main.command(context_settings={"ignore_unknown_options": True})  # an id may be negative

@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
@@ -69,7 +70,8 @@ class Job:
         if self._bar is None:
             if self.seconds < _QUIET_SECONDS or not is_watched():
                 return
-            from tqdm.auto import tqdm
+            with warnings.catch_warnings(action="ignore"):  # without ipywidgets, a bar of text will do
+                from tqdm.auto import tqdm
 
             self._bar = tqdm(leave=False, bar_format="{l_bar}{bar}| {elapsed}")
         if self._stage != (stage, total):

@@ -9,7 +9,7 @@ import click
 
 from benchmarks.harness import THREADS, Bench
 
-CASES = ["roads", "social", "portable", "size", "startup", "tradeoff", "trees"]
+CASES = ["roads", "social", "portable", "size", "startup", "tradeoff", "trees", "dense", "sources"]
 SLOW_CASES = ["deezer"]
 
 

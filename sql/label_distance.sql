@@ -10,7 +10,7 @@ CREATE OR REPLACE ${scope} MACRO ${place}ado_label_distance(a, b) AS list_transf
     lambda _ado_two: CASE
         WHEN _ado_two['x'] IS NULL OR _ado_two['y'] IS NULL THEN NULL
         WHEN _ado_two['x']['build_id'] <> _ado_two['y']['build_id']
-        THEN error('These labels come from different builds. Take both from the same oracle.')
+        THEN CAST('These labels come from different builds. Take both from the same oracle.' AS DOUBLE)  -- see guard.sql
         WHEN _ado_two['x']['is_source'] OR _ado_two['y']['is_source']
         THEN _ado_two['x']['detour'] + _ado_two['y']['detour'] + least(
             list_min(list_transform(

@@ -190,6 +190,30 @@ def test_arguments_may_be_any_expression(con, engine):
     assert one(con, "count(*) FROM edges a JOIN edges b ON ado_distance(a.source, b.target) < 2") == 2
 
 
+def test_the_answer_may_order_a_window_and_be_named_in_where(con, engine):
+    rows(con, "CALL ado_build('edges')")
+    con = engine(con)
+    assert one(con, "source FROM edges QUALIFY rank() OVER (ORDER BY ado_distance(source, 3)) = 1") == 2
+    assert rows(con, "SELECT ado_distance(source, 3) AS d FROM edges WHERE d < 3") == [(2,)]
+
+
+@pytest.mark.parametrize(
+    ("argument", "expected"),
+    [
+        ("lead(source) OVER (ORDER BY source) FROM edges", [1.5, math.inf, None]),
+        ("row_number() OVER () FROM edges", [0, 1.5, 3.5]),
+        ("count(*) FROM edges", [3.5]),
+        ("unnest([2, 3]) FROM range(1)", [1.5, 3.5]),
+    ],
+)
+def test_an_argument_that_a_subquery_would_misread_is_an_error_there(con, argument, expected):
+    rows(con, "CALL ado_build('edges')")
+    query = f"SELECT ado_distance(1, {argument.replace(' FROM', ') FROM')} ORDER BY 1"
+    assert rows(con, query) == [(value,) for value in expected]
+    with pytest.raises(duckdb.BinderException):
+        rows(con.cursor(), query)
+
+
 def test_prepared_statements_follow_a_rebuild(con, engine):
     rows(con, "CALL ado_build('edges')")
     asking = engine(con)

@@ -154,6 +154,14 @@ def test_no_weight_is_rounded(con, engine, weight):
     assert one(engine(con), "ado_distance(1, 2)") == one(con, f"{weight}::DOUBLE")
 
 
+def test_one_fraction_among_a_data_frames_objects_is_not_rounded(con):
+    weights = pd.Series([1] * 6000, dtype=object)
+    weights[3001] = 0.4
+    frame = pd.DataFrame({"u": range(6000), "v": range(1, 6001), "w": weights})
+    assert ado_duck.build(con, frame, stretch=1).distance(3001, 3002) == 0.4
+    assert one(con, "current_setting('pandas_analyze_sample')") == 1000
+
+
 def test_unweighted_counts_hops_and_ignores_bad_weights(con):
     con.execute("UPDATE edges SET weight = -1; CALL ado_build('edges', weighted := false)").fetchall()
     assert one(con, "ado_distance(1, 3)") == 2

@@ -81,6 +81,15 @@ def test_errors_are_messages_and_leave_no_file(database, tmp_path):
     assert duckdb.connect(database).execute("SELECT ado_distance(2, 3)").fetchall() == [(2,)]
 
 
+def test_a_closed_pipe_does_not_undo_a_build(database, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "ado_duck", "build", tmp_path / "new.duckdb", tmp_path / "edges.csv"]
+    subprocess.run(command, stdout=writer, check=False)
+    os.close(writer)
+    assert run("query", tmp_path / "new.duckdb", 2, 3).stdout == "2.0\n"
+
+
 def test_help_describes_every_option():
     for name, command in main.commands.items():
         assert command.help.splitlines()[0] in run(name, "--help").stdout

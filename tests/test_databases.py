@@ -10,6 +10,7 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError
+from ado_duck.options import METHODS
 from tests.databases import one, rows, snapshot
 
 pytestmark = pytest.mark.sql
@@ -45,6 +46,16 @@ def test_a_rebuild_needs_overwrite_and_shows_on_every_connection(con):
         rows(con, "CALL ado_build('edges')")
     rows(con, "CALL ado_build('edges', method := 'thorup_zwick', stretch := 1, overwrite := true)")
     assert [one(each, "ado_distance(1, 3)") for each in connections] == [20] * 3
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_can_be_overwritten_and_dropped_without_trace(con, method):
+    rows(con, "CALL ado_build('edges'); CALL ado_drop('ado')")
+    before = snapshot(con)
+    for _ in range(2):
+        rows(con, f"CALL ado_build('edges', method := '{method}', overwrite := true)")
+    rows(con, "CALL ado_drop('ado')")
+    assert snapshot(con) == before
 
 
 def test_a_python_build_joins_the_open_transaction(con):
@@ -83,9 +94,9 @@ def test_names_that_would_clash_are_refused(con, setup, name, message):
 
 
 def test_a_users_table_in_our_schema_survives(con):
-    rows(con, "CALL ado_build('edges'); CREATE TABLE ado_oracle.notes AS SELECT 'mine' AS note")
+    rows(con, "CALL ado_build('edges'); CREATE TABLE ado_oracle.nodes AS SELECT 'mine' AS note")
     rows(con, "CALL ado_build('edges', overwrite := true); CALL ado_drop('ado')")
-    assert rows(con, "FROM ado_oracle.notes") == [("mine",)]
+    assert rows(con, "FROM ado_oracle.nodes") == [("mine",)]
 
 
 def test_a_read_only_file(tmp_path, engine):
@@ -114,6 +125,8 @@ def test_an_attached_oracle_never_answers_from_its_namesake(con, tmp_path):
         with pytest.raises(duckdb.Error, match="Run USE"):
             rows(con.cursor(), query)
     assert one(con, "ado_distance(1, 2)") == 1.5
+    with pytest.raises(duckdb.Error, match="Run USE"):
+        rows(con, "FROM other.ado_oracles()")
 
 
 def test_a_build_goes_to_the_current_database(con, engine):
@@ -203,6 +216,7 @@ def test_python_takes_ids_in_any_container(con):
     ):  # fmt: skip
         np.testing.assert_array_equal(oracle.distance(1, ids), [3.5, np.nan, np.inf])
     assert oracle.distance(np.array([[1], [2]]), [1, 2]).tolist() == [[0, 1.5], [1.5, 0]]
+    assert oracle.distance([[1, 2], [3, 9]], 3).tolist() == [[3.5, 2], [0, np.inf]]
     assert oracle.distance([], []).shape == (0,)
     with pytest.raises(AdoError, match="equally many"):
         oracle.distance([1, 2], [1, 2, 3])

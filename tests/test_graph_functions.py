@@ -143,6 +143,7 @@ def test_two_calls_in_one_query(con):
             "1 ids that are not in the graph, such as '404'",
         ),
         ("ado_tree('edges', construction := 'oak')", "dominance, approximate, ckr"),
+        ("range(1, 3) _(s), ado_sssp('edges', s)", "Call it once|one call at a time"),
         ("ado_tree(NULL)", "not NULL"),
         ("ado_build('edges', method := 'frt', stretch := 3)", "no use for stretch"),
         ("ado_build('edges', trees := 3)", "no use for trees.*frt"),

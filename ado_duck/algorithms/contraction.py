@@ -126,6 +126,8 @@ class _Searches:
                 graph, vertices, first, stop, chosen, budget, self._searches[thread], found
             ),
             least=1 + 500 * len(vertices) // (1 + int(offsets[-1])),
+            most=len(vertices)
+            // (16 * self._job.threads),  # costs vary widely, and the last chunk runs alone
         )
         return found
 

@@ -42,8 +42,8 @@ def find_integers(slots: Array, ids: Array, insert: bool, out: Array) -> None:
 def find_dense(numbers: Array, lowest: int, ids: Array, out: Array) -> None:
     """For ids that nearly fill a range, no hashing: numbers[id - lowest] is the answer."""
     for i in range(len(ids)):
-        place = ids[i] - lowest
-        out[i] = numbers[place] if lowest <= ids[i] and 0 <= place < len(numbers) else -1
+        # Compared before subtracting, which could overflow.
+        out[i] = numbers[ids[i] - lowest] if lowest <= ids[i] <= lowest + (len(numbers) - 1) else -1
 
 
 @kernel

@@ -45,13 +45,28 @@ def oracles(con: Connection, database: str | None = None) -> list[tuple[str, str
     return [(found, name) for found, name in sql.rows(con, query) if database in (None, found)]
 
 
-def listing(con: Connection, database: str, qualified: bool) -> str:
-    """The query behind ado_oracles(). The stored one cannot be qualified, as its file may be renamed."""
+def guard(name: str, build_id: str) -> str:
+    """SQL that is true if this build is in the current database, and fails otherwise."""
+    values = {
+        "schema": identifier(schema_of(name)),
+        "name": sql.literal(name),
+        "build_id": sql.literal(build_id),
+    }
+    return sql.render("guard", **values)
+
+
+def listing(con: Connection, database: str, stored: bool) -> str:
+    """The query behind ado_oracles(). The stored one cannot name its database, as the file may be renamed."""
     empty = ", ".join(f"NULL::{sql_type} AS {identifier(column)}" for column, sql_type in PUBLIC_INFO.items())
     columns = ", ".join(map(identifier, PUBLIC_INFO))
-    prefix = [database] if qualified else []
-    tables = [identifier(*prefix, schema_of(name), "info") for _, name in oracles(con, database)]
-    selects = [f"SELECT {empty} WHERE false", *(f"SELECT {columns} FROM {table}" for table in tables)]
+    selects = [f"SELECT {empty} WHERE false"]
+    for _, name in oracles(con, database):
+        if not stored:
+            selects.append(f"SELECT {columns} FROM {identifier(database, schema_of(name), 'info')}")
+            continue
+        for info in info_rows(con, database, name)[:1]:
+            table = identifier(schema_of(name), "info")
+            selects.append(f"SELECT {columns} FROM {table} WHERE {guard(name, info['build_id'])}")
     return " UNION ALL ".join(selects) + " ORDER BY 1"
 
 

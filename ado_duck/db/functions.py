@@ -71,7 +71,7 @@ class _OracleFunctions:
 
     def listing(self, database: str) -> str:
         with self._session.cursor() as cursor:
-            return catalog.listing(cursor, database, qualified=True)
+            return catalog.listing(cursor, database, stored=False)
 
     def build(self, *arguments: pa.Array) -> pa.Array:
         database, *receipts, values = (argument[0] for argument in arguments)

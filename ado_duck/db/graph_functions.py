@@ -154,13 +154,17 @@ def _call(function: _Function, session: Session, collector: Collector, *argument
     row_type = pa.struct({name: _ARROW_TYPES[kind] for name, kind in function.columns.items()})
     rows, error = pa.array([], row_type), None
     try:
+        if len(arguments[0]) > 1:
+            raise AdoError(f"ado_{function.name} takes constants, not a column. Call it once for each value.")
         given = values.as_py() | dict(zip(function.tables, map(collector.redeem, receipts), strict=True))
         with session.cursor() as cursor:
             rows = _rows(function, cursor, given, id_type.as_py()).cast(row_type)
     except (AdoError, duckdb.Error) as failure:
         error = str(failure)
     value = pa.ListArray.from_arrays([0, len(rows)], rows)
-    return pa.StructArray.from_arrays([pa.array([error], pa.string()), value], ["error", "value"])
+    return pa.StructArray.from_arrays([pa.array([error], pa.string()), value], ["error", "value"]).take(
+        [0] * len(arguments[0])
+    )
 
 
 def _rows(function: _Function, con: Connection, given: dict[str, Any], id_type: str) -> pa.StructArray:

@@ -49,6 +49,7 @@ def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Inp
         yield Input(given, table_sql(given), types)
     else:
         with contextlib.ExitStack() as stack:
+            stack.enter_context(_typed_by_every_row(con, given))
             try:
                 # A stream can be read only once.
                 view = stack.enter_context(
@@ -71,6 +72,22 @@ def local_path(con: Connection, given: Any) -> str | None:
             f"Cannot read {os.fspath(given)!r}: enable_external_access is off. Load it into a table."
         )
     return os.path.expanduser(given)
+
+
+@contextlib.contextmanager
+def _typed_by_every_row(con: Connection, given: Any) -> Iterator[None]:
+    """DuckDB types a DataFrame's object column by a sample, and rounds the values that do not fit that type."""
+    if not type(given).__module__.startswith("pandas") or "object" not in map(
+        str, getattr(given.dtypes, "values", ())
+    ):
+        yield
+        return
+    before = sql.value(con, "current_setting('pandas_analyze_sample')")
+    con.execute(f"SET pandas_analyze_sample = {max(len(given), before)}")
+    try:
+        yield
+    finally:
+        con.execute(f"SET pandas_analyze_sample = {before}")
 
 
 def _types(con: Connection, table: str) -> dict[str, str]:

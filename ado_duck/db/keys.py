@@ -16,6 +16,8 @@ def keys_of(ids: Any, id_type: str) -> tuple[pa.Array, tuple[int, ...]]:
         ids = ids.as_py()
     if isinstance(ids, str | bytes) or not hasattr(ids, "__len__"):
         return keys_of([ids], id_type)[0], ()
+    if isinstance(ids, list | tuple) and ids and isinstance(ids[0], list | tuple | np.ndarray):
+        ids = np.array(ids, object)
     if isinstance(ids, np.ndarray) and ids.ndim != 1:
         return keys_of(ids.ravel(), id_type)[0], ids.shape
     try:

@@ -24,7 +24,7 @@ def statements(database: str, oracle: Loaded) -> list[str]:
     }
 
     def guarded(query: str) -> str:
-        return sql.render("guard", query=query, **values)
+        return f"CASE WHEN {catalog.guard(info['name'], info['build_id'])} THEN ({query}) END"
 
     query = sql.render(f"{shape}/distance", **values)
     if is_restricted:

@@ -13,11 +13,16 @@ from ado_duck.oracles.lists import values_of
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.shape import Damaged, Shape
 
-_TABLES = ("info", "vertices", "edges", "bunches", "pivots", "nodes", "leaves", "matrix", "sources")
+_SHAPE_TABLES = {
+    "hub_labels": {"bunches"},
+    "pivot_labels": {"bunches", "pivots"},
+    "matrix": {"matrix"},
+    "forest": {"nodes", "leaves"},
+}
 
 
 def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
-    """Store everything but the info row. Call it in a transaction."""
+    """Store everything but the info row and the list of oracles. Call it in a transaction."""
     info, name = oracle.info, oracle.info["name"]
     schema = identifier(database, catalog.schema_of(name))
     tables = {
@@ -40,7 +45,6 @@ def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
             con.execute(f"INSERT INTO {schema}.{table} BY NAME FROM {view}")
     for statement in macros.statements(database, oracle):
         con.execute(statement)
-    _write_listing(con, database)
 
 
 def write_info(con: Connection, database: str, info: Info) -> None:
@@ -49,6 +53,7 @@ def write_info(con: Connection, database: str, info: Info) -> None:
     con.execute(
         f"INSERT INTO {table} ({', '.join(map(identifier, info))}) VALUES ({places})", list(info.values())
     )
+    _write_listing(con, database)
 
 
 def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
@@ -113,11 +118,20 @@ def drop(con: Connection, database: str, name: str) -> None:
 def remove(con: Connection, database: str, name: str, holdings: catalog.Holdings) -> None:
     for function, kind in holdings.macros:
         con.execute(f"DROP {kind} IF EXISTS {identifier(database, 'main', function)}")
-    con.execute(f"DROP VIEW IF EXISTS {identifier(database, catalog.schema_of(name), 'cover')}")
-    for table in _TABLES:
+    if any(function.endswith("_cover_tree") for function, _ in holdings.macros):
+        con.execute(f"DROP VIEW IF EXISTS {identifier(database, catalog.schema_of(name), 'cover')}")
+    # A user's table may have the name of another shape's. Only without an info row is there no telling.
+    found = (
+        catalog.info_rows(con, database, name) if (database, name) in catalog.oracles(con, database) else []
+    )
+    if found and found[0].get("shape") in _SHAPE_TABLES:
+        own = _SHAPE_TABLES[found[0]["shape"]] | ({"sources"} if found[0].get("sources") else set())
+    else:
+        own = {"sources"}.union(*_SHAPE_TABLES.values())
+    for table in "info", "vertices", "edges", *own:
         con.execute(f"DROP TABLE IF EXISTS {identifier(database, catalog.schema_of(name), table)}")
 
 
 def _write_listing(con: Connection, database: str) -> None:
-    listing = catalog.listing(con, database, qualified=False)
+    listing = catalog.listing(con, database, stored=True)
     con.execute(sql.render("oracles", main=identifier(database, "main"), listing=listing))

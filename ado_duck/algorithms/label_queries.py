@@ -18,14 +18,16 @@ def best_shared_hub(bunches: Bunches, sources: Array, targets: Array, to_hub: Ar
     """
     far, spread = to_hub[-1], -1
     count = len(out)
+    # The same for every bunch, so that the loops' ends are predictable.
+    reach = len(bunches.hubs) // len(bunches.offsets) + 24
     for i in range(count):
         if i + 2 * _AHEAD < count:
             prefetch(bunches.offsets, sources[i + 2 * _AHEAD])
             prefetch(bunches.offsets, targets[i + 2 * _AHEAD])
             if sources[i + _AHEAD] != sources[i]:
-                _prefetch_bunch(bunches, sources[i + _AHEAD])
+                _prefetch_bunch(bunches, sources[i + _AHEAD], reach)
             if targets[i + _AHEAD] != targets[i]:
-                _prefetch_bunch(bunches, targets[i + _AHEAD])
+                _prefetch_bunch(bunches, targets[i + _AHEAD], reach)
         u, v = sources[i], targets[i]
         if u < 0 or v < 0:
             out[i] = np.nan
@@ -72,14 +74,12 @@ def _unspread(bunches: Bunches, vertex: int, to_hub: Array, far: float) -> None:
 
 
 @inlined
-def _prefetch_bunch(bunches: Bunches, vertex: int) -> None:
-    if vertex >= 0:
-        first, stop = bunches.offsets[vertex], bunches.offsets[vertex + 1]
-        for entry in range(first, stop + 15, 16):
-            prefetch(bunches.hubs, entry)
-        step = 64 // bunches.distances.itemsize
-        for entry in range(first, stop + step - 1, step):
-            prefetch(bunches.distances, entry)
+def _prefetch_bunch(bunches: Bunches, vertex: int, reach: int) -> None:
+    first = bunches.offsets[max(vertex, 0)]
+    for entry in range(0, reach, 16):
+        prefetch(bunches.hubs, first + entry)
+    for entry in range(0, reach, 64 // bunches.distances.itemsize):
+        prefetch(bunches.distances, first + entry)
 
 
 @kernel

@@ -8,6 +8,9 @@ from ado_duck.algorithms.sweeps import nearest_centres
 from ado_duck.arrays import Adjacency, Array
 from ado_duck.job import Job
 
+# A sample is drawn again above this many times its expected size. By Markov's inequality, half stay below.
+SIZE_TOLERANCE = 2
+
 
 class Pivots(NamedTuple):
     """Each vertex's nearest centre of each level, indexed [vertex, level]."""

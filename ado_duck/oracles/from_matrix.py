@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ado_duck.algorithms.levels import Pivots, sample_levels, useful_levels
+from ado_duck.algorithms.levels import SIZE_TOLERANCE, Pivots, sample_levels, useful_levels
 from ado_duck.arrays import FAR, Array, Bunches, inverse, offsets_of
 from ado_duck.errors import AdoError
 from ado_duck.graph.files.cells import integers
@@ -21,7 +21,6 @@ from ado_duck.oracles.labels import PivotLabels
 from ado_duck.oracles.shape import Built
 
 _RAMSEY_SPANNER = 3
-_TOLERANCE = 2  # times the expected size, above which the levels are drawn again
 
 
 def build_from_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> tuple[Graph, Built]:
@@ -86,7 +85,7 @@ def _read_labels(matrix: DistanceMatrix, level: Array, k: int, job: Job) -> Pivo
     members = {i: np.flatnonzero(level == i) for i in range(k) if np.any(level == i)}
     pivots, sizes = Pivots(np.empty((n, k), np.int32), np.empty((n, k))), np.empty(n, np.int64)
     hubs, distances = [np.empty(0, np.uint32)], [np.empty(0)]
-    room, is_narrow = _TOLERANCE * k * n ** (1 + 1 / k), True
+    room, is_narrow = SIZE_TOLERANCE * k * n ** (1 + 1 / k), True
     for rows, block in checked_blocks(matrix):
         job.report("reading rows", rows.start, n)
         centres, radii = _pivots_of(block, members, k)

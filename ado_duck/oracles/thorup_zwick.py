@@ -10,7 +10,14 @@ import numpy as np
 
 from ado_duck.algorithms.clusters import TooManyEntries, bunches_of, grow_clusters, parents_of
 from ado_duck.algorithms.hitting_sets import hitting_levels
-from ado_duck.algorithms.levels import Pivots, cut_at, find_pivots, sample_levels, useful_levels
+from ado_duck.algorithms.levels import (
+    SIZE_TOLERANCE,
+    Pivots,
+    cut_at,
+    find_pivots,
+    sample_levels,
+    useful_levels,
+)
 from ado_duck.algorithms.sweeps import surveyed
 from ado_duck.arrays import Adjacency, Array
 from ado_duck.graph.graph import Graph
@@ -18,8 +25,6 @@ from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles.labels import PivotLabels
 from ado_duck.oracles.shape import Built
-
-_TOLERANCE = 2  # times the expected size; by Markov's inequality, half of all samples at least stay below it
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
@@ -65,5 +70,5 @@ def _hierarchies(
     while True:
         yield (
             np.pad(sample_levels(centre_count, k, random, base), (0, n - centre_count)),
-            _TOLERANCE * expected,
+            SIZE_TOLERANCE * expected,
         )

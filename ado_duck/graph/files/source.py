@@ -1,20 +1,15 @@
 """A file's contents, decompressed and decoded, and the errors that point into it."""
 
-import bz2
-import gzip
 import io
-import lzma
 import re
 import warnings
 import zipfile
-import zlib
 from functools import cached_property
 from pathlib import Path
 
 from ado_duck.errors import AdoError, AdoWarning
+from ado_duck.graph.files.compression import DAMAGE, decompressed
 from ado_duck.graph.files.decoding import UndecodableError, to_utf8
-
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 class Source:
@@ -53,35 +48,17 @@ class Source:
             raise self.error(f"{reason}. Give the path of one readable, local file.") from None
 
     def _decompress(self, data: bytes) -> bytes:
-        # The first bytes decide, because browsers unpack downloads and keep their names.
         try:
-            if data.startswith(b"\x1f\x8b"):
-                return gzip.decompress(data)
-            if data.startswith(b"\xfd7zXZ"):
-                return lzma.decompress(data)
-            if re.match(rb"BZh\d1AY&SY", data):
-                return bz2.decompress(data)
-            if data.startswith(b"\x28\xb5\x2f\xfd"):
-                import pyarrow as pa
-
-                return pa.input_stream(pa.py_buffer(data), compression="zstd").read()
-            if self.path.lower().endswith(".zip"):
-                return self._unzip(data)
+            stream = decompressed(self.path, io.BufferedReader(io.BytesIO(data)))
+            if isinstance(stream, zipfile.ZipExtFile):
+                self.suffix = suffix_of(stream.name)
+            return stream.read()
         except AdoError:
             raise
-        except _DAMAGE as error:
+        except (*DAMAGE, ValueError) as error:
             raise self.error(
                 f"Cannot decompress it ({error}). It is cut off or damaged: download or copy it again."
             ) from None
-        return data
-
-    def _unzip(self, data: bytes) -> bytes:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = [name for name in archive.namelist() if not re.search(r"^__MACOSX/|/$", name)]
-            if len(names) != 1:
-                raise self.error(f"The archive holds {len(names)} files. Unpack it, and name one of them.")
-            self.suffix = suffix_of(names[0])
-            return archive.read(names[0])
 
 
 def suffix_of(name: str) -> str:

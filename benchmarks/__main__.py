@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks.harness import THREADS, Bench
+from benchmarks.harness import THREADS, Bench, compile_kernels
 
 CASES = ["roads", "social", "portable", "size", "startup", "tradeoff", "trees", "dense", "sources"]
 SLOW_CASES = ["deezer"]
@@ -28,6 +28,7 @@ SLOW_CASES = ["deezer"]
 def main(data: Path, cases: tuple[str, ...], plots: Path | None) -> None:
     """Measure ado_duck and its peers on the graphs in DATA. Any disagreement in the answers stops the run."""
     os.environ["OMP_NUM_THREADS"] = str(THREADS)  # before the peers load
+    compile_kernels()
     print("| Measure | Result | Target |\n|---|---|---|")
     for case in cases or CASES:
         with tempfile.TemporaryDirectory() as scratch:

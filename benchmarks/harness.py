@@ -16,7 +16,7 @@ import scipy.sparse
 import ado_duck
 from ado_duck.db.graphs import read_graph
 from ado_duck.graph.graph import Graph
-from ado_duck.options import Options
+from ado_duck.options import CONSTRUCTIONS, METHODS, Options
 
 THREADS = 2
 FILES = {
@@ -52,6 +52,17 @@ class Bench:
 
     def path(self, name: str = "bench") -> Path:
         return self.scratch / f"{name}.duckdb"
+
+
+def compile_kernels() -> None:
+    """So that no timed run does."""
+    con, ends = ado_duck.connect(), np.arange(200)
+    settings = [{"method": method} for method in METHODS]
+    settings += [{"stretch": 5}, *({"method": "frt", "construction": name} for name in CONSTRUCTIONS)]
+    for weight in 1.0, 0.5:
+        edges = pa.table({"u": ends, "v": ends + 1, "weight": np.full(len(ends), weight)})
+        for options in settings:
+            ado_duck.build(con, edges, overwrite=True, **options).distance(0, 1)
 
 
 def store(con: duckdb.DuckDBPyConnection, table: str, **columns: Any) -> None:
@@ -95,7 +106,7 @@ def timed_sql(
 def timed_build(
     con: duckdb.DuckDBPyConnection, options: str, repeat: int = 3, threads: int = THREADS
 ) -> float:
-    """From table to committed oracle. Repeats leave out any compiling."""
+    """From table to committed oracle."""
     return timed_sql(con, f"CALL ado_build('edges', overwrite := true, {options})", repeat, threads)[0]
 
 

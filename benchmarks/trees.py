@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from ado_duck.graph.graph import Graph
 from benchmarks import size, tradeoff
 from benchmarks.harness import Bench, matrix, random_pairs, report, store, timed, timed_build, timed_sql
 
@@ -33,18 +34,7 @@ def run(bench: Bench) -> None:
         report(f"New York: `{method}` peak memory", built["peak"] / 1e9, "GB", most=6)
 
     roads = size.road_like(40_000)
-    sources, targets = random_pairs(roads, 2_000_000)
-    with bench.database(roads) as con:
-        store(con, "pairs", a=sources, b=targets)
-        for method in _RAMSEY:
-            for k in 2, 4, 8, 16:
-                timed_build(con, f"method := '{method}', k := {k}", repeat=1)
-                seconds = timed_sql(con, "SELECT sum(ado_distance(a, b)) FROM pairs", 5, threads=1)[0]
-                report(
-                    f"Road-like, 40,000 vertices: `{method}` lookup at k = {k}",
-                    seconds / len(sources) * 1e9,
-                    "ns",
-                )
+    _lookups_across_k(bench, roads)
 
     exponents = np.random.default_rng(0).random(len(roads.weights))
     for options in [
@@ -61,3 +51,21 @@ def run(bench: Bench) -> None:
     frt = [f"method := 'frt', construction := '{name}'" for name in ("dominance", "approximate", "ckr")]
     for name in "New York", "Enron", "Deezer":
         tradeoff.measure(bench, name, [*(f"method := '{method}'" for method in _RAMSEY), *frt])
+
+
+def _lookups_across_k(bench: Bench, roads: Graph) -> None:
+    sources, targets = random_pairs(roads, 2_000_000)
+    settings = [(method, k) for method in _RAMSEY for k in (2, 4, 8, 16)]
+    with bench.database(roads) as con:
+        store(con, "pairs", a=sources, b=targets)
+        for method, k in settings:
+            timed_build(con, f"name := '{method}{k}', method := '{method}', k := {k}", repeat=1)
+        # In turns, so that a busy moment of the machine does not fall on one k alone.
+        queries = [f"SELECT sum({method}{k}_distance(a, b)) FROM pairs" for method, k in settings]
+        turns = [[timed_sql(con, query, 1, threads=1)[0] for query in queries] for _ in range(7)]
+    for (method, k), seconds in zip(settings, np.min(turns, axis=0), strict=True):
+        report(
+            f"Road-like, 40,000 vertices: `{method}` lookup at k = {k}, one thread",
+            seconds / len(sources) * 1e9,
+            "ns",
+        )

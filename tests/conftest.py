@@ -36,3 +36,8 @@ def con():
 def engine(request):
     """Turns a registered connection into one that answers by the compiled or by the stored path."""
     return lambda connection: connection if request.param == "compiled" else connection.cursor()
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time of day, and parallel workers must agree on every test's name."""
+    return argname if isinstance(val, bytes) else None

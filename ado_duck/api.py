@@ -1,14 +1,17 @@
 """The Python interface. Its functions import what they need, so that importing the package is instant."""
 
+import math
 import os
 from typing import TYPE_CHECKING, Any
 
-from ado_duck.errors import AdoError
-from ado_duck.options import Options, oracle_name
+from ado_duck.errors import AdoError, needing_extra
+from ado_duck.options import Options, as_number, nearest_count, oracle_name, sample_options
 
 if TYPE_CHECKING:
+    import pyarrow as pa
     from duckdb import DuckDBPyConnection
 
+    from ado_duck.arrays import Array
     from ado_duck.oracles.loaded import Loaded
 
 
@@ -53,6 +56,76 @@ class Oracle:
         >>> oracle.distance(1, [1, 2, 9, 404]).tolist()
         [0.0, 1.0, inf, nan]
         """
+        sources, targets, shape = self._pairs(u, v)
+        distances = self._loaded.shape.distances(sources, targets).reshape(shape)
+        return distances if shape else float(distances)
+
+    def path(self, u: Any, v: Any) -> Any:
+        """The ids on a path no longer than `distance`, or None if there is none. For arrays, a flat list of those.
+
+        >>> import pyarrow
+        >>> oracle = build(connect(), pyarrow.table({"source": [1, 2, 8], "target": [2, 3, 9]}))
+        >>> oracle.path(3, 1), oracle.path(1, [2, 9])
+        ([3, 2, 1], [[1, 2], None])
+        """
+        from ado_duck.db.keys import ids_of
+
+        sources, targets, shape = self._pairs(u, v)
+        paths = [
+            ids_of(path.values, self._loaded.info["id_type"]) if path.is_valid else None
+            for path in self._loaded.paths(sources, targets)
+        ]
+        return paths if shape else paths[0]
+
+    def matrix(self, from_ids: Any, to_ids: Any) -> "Array":
+        """`distance` from each of one list to each of another, as a NumPy array with a row for each of the first."""
+        from ado_duck.oracles.targets import distance_matrix
+
+        return distance_matrix(
+            self._loaded.shape, *(self._loaded.numbers(self._keys(ids)) for ids in (from_ids, to_ids))
+        )
+
+    def nearest(self, from_ids: Any, to_ids: Any, k: int = 1) -> "pa.Table":
+        """The rows of <name>_nearest, by source and rank.
+
+        >>> import pyarrow
+        >>> oracle = build(connect(), pyarrow.table({"source": [1, 2, 8], "target": [2, 3, 9]}))
+        >>> oracle.nearest([1, 8], [2, 3]).to_pylist()
+        [{'source': 1, 'target': 2, 'distance': 1.0, 'rank': 1}]
+        """
+        return self._closest(from_ids, to_ids, math.inf, nearest_count(k))
+
+    def within(self, from_ids: Any, to_ids: Any, radius: float) -> "pa.Table":
+        """The rows of <name>_within, by source, distance and target."""
+        if not as_number(radius) >= 0:
+            raise AdoError(f"radius must be a number from 0 up, not {radius!r}.")
+        return self._closest(from_ids, to_ids, as_number(radius), None).drop_columns("rank")
+
+    def evaluate(
+        self, pairs: int = 10_000, seed: int = 0, plot: str | os.PathLike[str] | None = None
+    ) -> "pa.Table":
+        """The rows of ado_evaluate. `plot` names a picture to write, and needs the extra of that name."""
+        import pyarrow as pa
+
+        from ado_duck.evaluation import draw_samples, summarise
+        from ado_duck.job import Job
+
+        if plot is not None:
+            with needing_extra("plot", "matplotlib"):
+                from ado_duck.plot import save_plot
+        with Job(os.cpu_count() or 1) as job:
+            samples = draw_samples(self._loaded, *sample_options(pairs, seed), job)
+        if plot is not None:
+            save_plot(samples, self._loaded.info, os.fspath(plot))
+        return pa.Table.from_pylist(summarise(samples, self.stretch))
+
+    def _keys(self, ids: Any) -> "pa.Array":
+        from ado_duck.db.keys import keys_of
+
+        return keys_of(ids, self._loaded.info["id_type"])[0]
+
+    def _pairs(self, u: Any, v: Any) -> "tuple[Array, Array, tuple[int, ...]]":
+        """Flat vertex numbers, and the shape that the ids broadcast to."""
         import numpy as np
 
         from ado_duck.db.keys import keys_of
@@ -67,8 +140,26 @@ class Oracle:
         sources, targets = (
             np.broadcast_to(self._loaded.numbers(keys).reshape(own), shape).flatten() for keys, own in ends
         )
-        distances = self._loaded.shape.distances(sources, targets).reshape(shape)
-        return distances if shape else float(distances)
+        return sources, targets, shape
+
+    def _closest(self, from_ids: Any, to_ids: Any, radius: float, k: int | None) -> "pa.Table":
+        import numpy as np
+        import pyarrow as pa
+
+        from ado_duck.arrays import ranges
+        from ado_duck.db.keys import in_order_of_ids
+        from ado_duck.oracles.targets import Targets
+
+        oracle = self._loaded
+        sources, targets = (
+            in_order_of_ids(self._keys(ids), oracle.info["id_type"]) for ids in (from_ids, to_ids)
+        )
+        index = Targets.of(oracle.shape, oracle.numbers(targets), len(targets), radius, k)
+        sizes, places, distances = index.closest(oracle.numbers(sources), np.zeros(len(sources), np.int64))
+        ends = sources.take(np.repeat(np.arange(len(sources)), sizes)), targets.take(places)
+        return pa.table(
+            [*ends, distances, ranges(np.ones_like(sizes), sizes)], ["source", "target", "distance", "rank"]
+        )
 
     def __repr__(self) -> str:
         shown = ("name", "method", "stretch", "vertices", "entries")
@@ -100,8 +191,8 @@ def register(con: "DuckDBPyConnection") -> "DuckDBPyConnection":
 def build(con: "DuckDBPyConnection", edges: Any, **options: Any) -> Oracle:
     """Build an oracle and store it in the connection's current database, which this also registers.
 
-    `edges` is the name of a table or view, a path, a relation, a DataFrame, an Arrow table or
-    a square NumPy array of distances.
+    `edges` is the name of a table or view, a path, a relation, a DataFrame, an Arrow table, a SciPy sparse matrix,
+    a NetworkX graph or a square NumPy array of distances.
     The options are those of ado_build; see docs/reference.md.
     """
     from ado_duck.db import sql
@@ -120,4 +211,4 @@ def load(con: "DuckDBPyConnection", name: str = "ado") -> Oracle:
     from ado_duck.db.catalog import current_database
     from ado_duck.db.functions import session_of
 
-    return Oracle(session_of(con).load(con, current_database(con), oracle_name(name)))
+    return Oracle(session_of(con).load(con, current_database(con), oracle_name(name), with_network=True))

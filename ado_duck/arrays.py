@@ -38,8 +38,33 @@ class Bunches(NamedTuple):
 
     def head(self, count: int) -> "Bunches":
         """A copy of the first rows."""
-        end = self.offsets[count]
-        return Bunches(self.offsets[: count + 1].copy(), self.hubs[:end].copy(), self.distances[:end].copy())
+        return Bunches(*(column.copy() for column in self.part(0, count)))
+
+    def part(self, first: int, stop: int) -> "Bunches":
+        entries = slice(self.offsets[first], self.offsets[stop])
+        return Bunches(
+            self.offsets[first : stop + 1] - entries.start, self.hubs[entries], self.distances[entries]
+        )
+
+
+def stacked(parts: list[Bunches]) -> Bunches:
+    """The rows of each part in turn."""
+    offsets, hubs, distances = zip(*parts, strict=True)
+    sizes = np.concatenate([np.diff(part) for part in offsets])
+    return Bunches(offsets_of(sizes), np.concatenate(hubs), np.concatenate(distances))
+
+
+class Shortcuts(NamedTuple):
+    """Arcs that each stand for two others, edges or shortcuts: from the source to the middle, and on to the target."""
+
+    sources: Array
+    targets: Array
+    weights: Array
+    middles: Array
+
+    @classmethod
+    def none(cls) -> "Shortcuts":
+        return cls(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty(0), np.empty(0, np.uint32))
 
 
 # Stands for infinity among int32 distances. Stored ones are below half of it, so sums of two stay below it.

@@ -2,11 +2,12 @@
 
 import contextlib
 import csv
+import functools
 import math
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import click
@@ -22,6 +23,18 @@ from ado_duck.options import CONSTRUCTIONS, METHODS, RESTRICTIONS, SAMPLINGS, SP
 _ROWS_PER_FETCH = 10_000
 _existing_database = click.argument("database", metavar="DB", type=click.Path(exists=True, dir_okay=False))
 _name = click.option("--name", default="ado", show_default=True, help="The oracle's name.")
+
+
+def _name_either_way(command: Callable[..., None]) -> Callable[..., None]:
+    """The oracle's name as the next argument, or as --name."""
+
+    @click.argument("positional_name", metavar="[NAME]", required=False)
+    @_name
+    @functools.wraps(command)
+    def named(positional_name: str | None, name: str, **arguments: Any) -> None:
+        command(name=positional_name or name, **arguments)
+
+    return named
 
 
 class _Commands(click.Group):
@@ -93,6 +106,20 @@ def main() -> None:
 )
 @click.option(
     "--matrix/--no-matrix", default=None, help="Whether INPUT is a distance matrix.  [default: detected]"
+)
+@click.option(
+    "--directed/--undirected",
+    " /--no-directed",
+    default=None,
+    help="Edges are one-way; answers are exact.  [default: undirected]",
+)
+@click.option(
+    "--reverse-weight",
+    metavar="COLUMN",
+    help="The length from target to source; negative for no such direction.  [default: reverse_cost, if there]",
+)
+@click.option(
+    "--max-memory", metavar="SIZE", help="Stop rather than exceed it, as in 4GB.  [default: 80% of RAM]"
 )
 @click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
 @click.option("--threads", type=click.IntRange(min=1), help="Threads to build on.  [default: all cores]")
@@ -173,13 +200,48 @@ def info(database: str, name: str | None) -> None:
 
 @main.command()
 @_existing_database
-@click.argument("positional_name", metavar="[NAME]", required=False)
-@_name
-def drop(database: str, positional_name: str | None, name: str) -> None:
+@_name_either_way
+@click.option("--pairs", type=int, default=10_000, show_default=True, help="In each of the two samples.")
+@click.option("--seed", type=int, default=0, show_default=True, help="Of the samples.")
+@click.option(
+    "--plot", metavar="FILE", help="Also draw the stretch, as .png, .svg or .pdf. Needs matplotlib."
+)
+def evaluate(database: str, name: str, pairs: int, seed: int, plot: str | None) -> None:
+    """Measure the real stretch of random and of near pairs, against exact searches.
+
+    Prints a row of CSV for each sample. The exit status is 1 if an answer breaks the promise.
+    """
+    with open_database(database, read_only=True) as con:
+        rows = ado_duck.load(con, name).evaluate(pairs, seed, plot).to_pylist()
+    csv.writer(sys.stdout, lineterminator="\n").writerows([rows[0], *(row.values() for row in rows)])
+    sys.exit(any(row["violations"] for row in rows))
+
+
+@main.command()
+@_existing_database
+@_name_either_way
+@click.option("--edges", metavar="INPUT", help="The table or file to compare with.  [default: the build's]")
+def verify(database: str, name: str, edges: str | None) -> None:
+    """Check that an oracle's tables are intact, and that its input has not changed.
+
+    The exit status is 1 if either is found not to be so.
+    """
+    from ado_duck.db import verifying
+
+    with open_database(database, read_only=True) as con:
+        verdict = verifying.verify(con, oracle_name(name), edges)
+    _print_fields(verdict)
+    sys.exit(False in (verdict["intact"], verdict["up_to_date"]))
+
+
+@main.command()
+@_existing_database
+@_name_either_way
+def drop(database: str, name: str) -> None:
     """Remove an oracle's tables and macros from DB."""
     from ado_duck.db import storage
 
-    name = oracle_name(positional_name or name)
+    name = oracle_name(name)
     with open_database(database) as con:
         storage.drop(con, catalog.current_database(con), name)
     click.echo(f"Dropped oracle {name}.", err=True)
@@ -229,6 +291,12 @@ def _print_csv(result: Connection) -> None:
 
 
 def _print_info(info: catalog.Info) -> None:
-    for column in catalog.PUBLIC_INFO:
-        value = round(info[column], 3) if column == "build_seconds" else info[column]
-        click.echo(f"{column:<15} {'NULL' if value is None else value}")
+    _print_fields(
+        {name: info[name] for name in catalog.PUBLIC_INFO}
+        | {"build_seconds": round(info["build_seconds"], 3)}
+    )
+
+
+def _print_fields(fields: dict[str, Any]) -> None:
+    for name, value in fields.items():
+        click.echo(f"{name:<{max(map(len, fields))}} {'NULL' if value is None else value}")

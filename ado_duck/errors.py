@@ -1,7 +1,8 @@
 """The error and the warning that ado_duck raises."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class AdoError(ValueError):
@@ -18,3 +19,30 @@ def not_one_of(kind: str, given: object, valid: Iterable[str]) -> AdoError:
     close = difflib.get_close_matches(str(given).lower(), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return AdoError(f"There is no {kind} {given!r}.{hint} Choose from: {', '.join(names)}.")
+
+
+@contextlib.contextmanager
+def needing_extra(extra: str, package: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] != package:
+            raise
+        raise AdoError(f"This needs {package}. Install it, or ado_duck with the extra [{extra}].") from None
+
+
+def damaged(name: str, reason: object) -> AdoError:
+    return AdoError(f"The tables of oracle {name!r} are damaged: {reason}. Build it again with overwrite.")
+
+
+def too_large(need: str, size: float, limit: float, advice: str | None = None) -> AdoError:
+    """The error for a build beyond its memory. `need` is the sentence up to the size."""
+    return AdoError(
+        f"{need} {_size(size)} of memory, and the limit is {_size(limit)}. Raise max_memory, whose default is "
+        f"DuckDB's memory_limit{f', or {advice}' if advice else ''}."
+    )
+
+
+def _size(byte_count: float) -> str:
+    power = min(max(int(byte_count).bit_length() - 1, 0) // 10, 4)
+    return f"{byte_count / 1024**power:,.1f} {('B', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"

@@ -1,4 +1,4 @@
-"""The threads and the progress bar of one build."""
+"""The threads, the memory limit and the progress bar of one build."""
 
 import math
 import sys
@@ -13,10 +13,27 @@ _QUIET_SECONDS = 1.0  # a build shorter than this shows no bar
 _CHUNKS_PER_THREAD = 4
 
 
+class TooLarge(Exception):
+    """A build needs at least these bytes, which are more than it may have."""
+
+    def __init__(self, size: float) -> None:
+        self.size = size
+
+
+class _Abandoned(Exception):
+    """Another thread has failed."""
+
+
 class Job:
-    def __init__(self, threads: int = 1, memory: float = math.inf) -> None:
+    def __init__(
+        self, threads: int = 1, memory: float = math.inf, watch: Callable[[], None] = lambda: None
+    ) -> None:
+        """`watch` is called often, from any thread, and may raise to end the build."""
         self.threads = threads
-        self.memory = memory  # the bytes that an oracle may take
+        self.memory = memory  # in bytes
+        self.reserved = 0.0  # of those, for the graph
+        self._watch = watch
+        self._has_failed = False
         self._pool = ThreadPoolExecutor(max(threads - 1, 1), thread_name_prefix="ado_duck")
         self._started = time.perf_counter()
         self._bar: Any = None
@@ -33,6 +50,14 @@ class Job:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
+
+    def check(self, size: float = 0) -> None:
+        """End the build here if it must end. `size` is the bytes that the oracle is known to need."""
+        if self._has_failed:
+            raise _Abandoned
+        self._watch()
+        if size and self.reserved + size > self.memory:
+            raise TooLarge(self.reserved + size)
 
     def split(
         self, count: int, work: Callable[[int, int, int], _Result], least: int = 1, most: int = 8192
@@ -52,21 +77,31 @@ class Job:
                         start = waiting.pop()
                     except IndexError:
                         return
+                    self.check()
                     results[start] = work(start, min(start + size, count), thread)
-            finally:
-                waiting.clear()  # after an error or Ctrl-C, the other threads stop too
+            except _Abandoned:
+                return
+            except BaseException:
+                self._has_failed = True
+                raise
 
         others = [self._pool.submit(drain, thread) for thread in range(1, min(self.threads, len(waiting)))]
         try:
             drain(0)
-        finally:
             wait(others)
+        except BaseException:  # Ctrl-C too
+            self._has_failed = True
+            wait(others)
+            raise
+        finally:
+            self._has_failed = False
         for other in others:
             other.result()
         return [results[start] for start in sorted(results)]
 
     def report(self, stage: str, done: int, total: int) -> None:
         """Show how far a stage has come, if someone is watching and the build is taking a while."""
+        self.check()
         if self._bar is None:
             if self.seconds < _QUIET_SECONDS or not is_watched():
                 return

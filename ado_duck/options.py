@@ -54,6 +54,9 @@ class Options:
     spanner: float | None = None
     spanner_method: str | None = None
     matrix: bool | None = None
+    directed: bool | None = None  # None: undirected, with a warning if the edges look one-way
+    reverse_weight: str | None = None
+    max_memory: float | None = None  # bytes
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
@@ -90,9 +93,25 @@ class Options:
             raise AdoError(
                 "weight names a column, but weighted is false, which counts hops. Give one of them."
             )
+        if options.directed:
+            options._check_directed()
         if options.sources is not None and options.restriction is None:
             return dataclasses.replace(options, restriction="compact" if is_ramsey else "hierarchy")
         return options
+
+    def _check_directed(self) -> None:
+        asked = {
+            f"method {self.method!r}": self.method != "pruned",
+            f"stretch {self.stretch:g}" if self.stretch else f"k = {self.k}": (self.stretch or self.k or 1)
+            > 1,
+            "a spanner": self.spanner is not None,
+            "restriction 'nearest'": self.restriction == "nearest",
+        }
+        for option in filter(asked.get, asked):
+            raise AdoError(
+                f"A directed oracle is exact, by method 'pruned', and cannot have {option}. Leave that out. With "
+                "one-way edges no stretch saves space in the worst case (Thorup and Zwick, proposition 5.2)."
+            )
 
     def odd_stretch_k(self) -> int | None:
         """For a method with stretch 2k - 1: the largest k that keeps the promise, if one was asked for."""
@@ -110,6 +129,15 @@ def oracle_name(value: object) -> str:
             "Use letters, digits and underscores, and start with a letter."
         )
     return value.lower()
+
+
+def sample_options(pairs: object, seed: object) -> tuple[int, int]:
+    """Of an evaluation."""
+    return _whole("pairs", pairs, 1, 10**8), _CHECKS["seed"]("seed", seed)
+
+
+def nearest_count(k: object) -> int:
+    return _whole("k", k, 1, 2**63 - 1)
 
 
 def _text(option: str, value: object) -> str:
@@ -150,6 +178,21 @@ def _whole(option: str, value: Any, least: int, most: int) -> int:
     return int(value)
 
 
+def byte_count(option: str, value: object) -> float:
+    """A number of bytes, or a size as DuckDB writes it.
+
+    >>> byte_count("max_memory", "1.5 GB"), byte_count("max_memory", "2KiB")
+    (1500000000.0, 2048.0)
+    """
+    count = as_number(value)
+    size = re.fullmatch(r" *(\d+\.?\d*(?:e\+?\d+)?) *(?:([kmgtp])(i?)b?|b|bytes?)? *", str(value).lower())
+    if size:
+        count = float(size[1]) * (1024 if size[3] else 1000) ** " kmgtp".index(size[2] or " ")
+    if not count > 0:
+        raise AdoError(f"{option} must be a size such as '4GB', or a number of bytes, not {value!r}.")
+    return count
+
+
 _CHECKS: dict[str, Any] = {
     "name": lambda _, value: oracle_name(value),
     "source": _text,
@@ -169,4 +212,7 @@ _CHECKS: dict[str, Any] = {
     "spanner": _stretch,
     "spanner_method": lambda option, value: _choice(option, value, SPANNER_METHODS),
     "matrix": _flag,
+    "directed": _flag,
+    "reverse_weight": _text,
+    "max_memory": byte_count,
 }

@@ -88,4 +88,4 @@ def power_law(n: int) -> Graph:
 def _graph(sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> Graph:
     return clean_graph(
         pa.table({"source": sources, "target": targets, "weight": weights.astype(float)}), [], "BIGINT"
-    )
+    ).graph

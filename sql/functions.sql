@@ -1,5 +1,8 @@
--- The macros stored with an oracle. A connection registered from Python shadows _ado_route.
+-- The macros stored with an oracle. A connection registered from Python shadows the routes.
 CREATE OR REPLACE MACRO ${main}._ado_route(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+CREATE OR REPLACE MACRO ${main}._ado_route_path(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+CREATE OR REPLACE MACRO ${main}._ado_route_text_path(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+CREATE OR REPLACE MACRO ${main}._ado_route_sets(_ado_build, _ado_question, _ado_portable) AS _ado_portable;
 
 CREATE MACRO ${main}.${name}_distance(u, v) AS ${distance};
 
@@ -7,3 +10,5 @@ CREATE MACRO ${main}.${name}_distance(u, v) AS ${distance};
 CREATE MACRO ${main}.${name}_distance(u, v) AS TABLE FROM (SELECT ${distance}) _ado_answer(distance);
 
 CREATE MACRO ${main}.${name}_label(v) AS ${label};
+
+CREATE MACRO ${main}.${name}_path(u, v) AS ${path};

@@ -5,7 +5,7 @@ CREATE OR REPLACE ${scope} MACRO ${place}ado_label_distance(a, b) AS list_transf
         x STRUCT(build_id VARCHAR, is_source BOOLEAN, detour DOUBLE, hubs INTEGER[], distances DOUBLE[],
             pivots INTEGER[], pivot_distances DOUBLE[]),
         y STRUCT(build_id VARCHAR, is_source BOOLEAN, detour DOUBLE, hubs INTEGER[], distances DOUBLE[],
-            pivots INTEGER[], pivot_distances DOUBLE[])
+            pivots INTEGER[], pivot_distances DOUBLE[], in_hubs INTEGER[], in_distances DOUBLE[])
     )],
     lambda _ado_two: CASE
         WHEN _ado_two['x'] IS NULL OR _ado_two['y'] IS NULL THEN NULL
@@ -16,7 +16,11 @@ CREATE OR REPLACE ${scope} MACRO ${place}ado_label_distance(a, b) AS list_transf
             list_min(list_transform(
                 coalesce(_ado_two['x']['pivots'], _ado_two['x']['hubs']),
                 lambda _ado_hub, _ado_i: coalesce(_ado_two['x']['pivot_distances'], _ado_two['x']['distances'])[_ado_i]
-                    + _ado_two['y']['distances'][list_position(_ado_two['y']['hubs'], _ado_hub)]
+                    + coalesce(
+                        _ado_two['y']['in_distances'][list_position(_ado_two['y']['in_hubs'], _ado_hub)],
+                        CASE WHEN _ado_two['y']['in_hubs'] IS NULL
+                        THEN _ado_two['y']['distances'][list_position(_ado_two['y']['hubs'], _ado_hub)] END
+                    )
             )),
             list_min(list_transform(
                 _ado_two['y']['pivots'],

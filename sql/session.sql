@@ -4,26 +4,41 @@
 -- Marks the connection as registered. Listing sequences is far quicker than listing macros.
 CREATE TEMP SEQUENCE _ado_session_${token};
 
--- DuckDB folds _ado_open while it plans the query, and never binds the portable argument.
-CREATE OR REPLACE TEMP MACRO _ado_route(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_lookup_${token}(_ado_open_${token}(_ado_build), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO _ado_outcome(_ado_call) AS TABLE
-SELECT unnest(_ado_result.oracle)
-FROM (SELECT _ado_call AS _ado_result)
-WHERE CASE WHEN _ado_result.error IS NULL THEN true ELSE error(_ado_result.error) END;
+-- Python starts a task, and the query then waits for it in short spells, between which DuckDB can be interrupted.
+-- An error comes back as a value, which spares the user a traceback.
+CREATE OR REPLACE TEMP MACRO _ado_outcome(_ado_start, _ado_row_type) AS TABLE
+WITH RECURSIVE _ado_spells(_ado_state) AS (
+    SELECT _ado_wait_${token}(_ado_start)
+    UNION ALL
+    SELECT _ado_wait_${token}(_ado_state.task) FROM _ado_spells WHERE NOT _ado_state.is_done
+)
+SELECT unnest(struct_extract(_ado_state.rows, _ado_row_type), max_depth := 2)
+FROM _ado_spells
+WHERE CASE WHEN _ado_state.error IS NULL THEN _ado_state.is_done ELSE error(_ado_state.error) END;
 
 -- The inputs' rows are handed over, because Python's cursor cannot see the caller's CTEs and temporary tables.
 CREATE OR REPLACE TEMP MACRO ado_build(edges, ${parameters}) AS TABLE
 FROM _ado_outcome(_ado_build_${token}(
+    current_query_id(),
     current_database(),
-    (FROM query(_ado_capture_${token}(edges::VARCHAR))),
-    (FROM query(_ado_capture_${token}(vertices::VARCHAR))),
-    (FROM query(_ado_capture_${token}(sources::VARCHAR))),
+    (FROM query(_ado_capture_${token}(edges::VARCHAR, ${memory}))),
+    (FROM query(_ado_capture_${token}(vertices::VARCHAR, ${memory}))),
+    (FROM query(_ado_capture_${token}(sources::VARCHAR, ${memory}))),
     {${options}}
-));
+), 'build');
 
 CREATE OR REPLACE TEMP MACRO ado_drop(name) AS TABLE
-SELECT #1 AS dropped FROM _ado_outcome(_ado_drop_${token}(current_database(), name::VARCHAR));
+FROM _ado_outcome(_ado_drop_${token}(current_query_id(), current_database(), name::VARCHAR), 'drop');
+
+CREATE OR REPLACE TEMP MACRO ado_evaluate(name := 'ado', pairs := 10000, seed := 0) AS TABLE
+FROM _ado_outcome(_ado_evaluate_${token}(current_query_id(), current_database(), name::VARCHAR, pairs, seed), 'evaluate');
+
+CREATE OR REPLACE TEMP MACRO ado_verify(name := 'ado', edges := NULL) AS TABLE
+FROM _ado_outcome(_ado_verify_${token}(
+    current_query_id(),
+    current_database(),
+    name::VARCHAR,
+    (FROM query(_ado_capture_${token}(edges::VARCHAR, current_setting('memory_limit'))))
+), 'verify');
 
 CREATE OR REPLACE TEMP MACRO ado_oracles() AS TABLE FROM query(_ado_listing_${token}(current_database()));

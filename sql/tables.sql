@@ -22,10 +22,17 @@ CREATE TABLE ${schema}.info (
     built_at TIMESTAMP,
     build_seconds DOUBLE,
     format_version INTEGER,
+    reverse_weight_column VARCHAR,
+    weighted BOOLEAN,
     shape VARCHAR,
-    build_id VARCHAR
+    build_id VARCHAR,
+    paths VARCHAR
 );
 
 CREATE TABLE ${schema}.vertices (number INTEGER, vertex ${id_type});
 
 CREATE TABLE ${schema}.edges (source ${id_type}, target ${id_type}, weight DOUBLE);
+
+CREATE TABLE ${schema}.shortcuts (source INTEGER, target INTEGER, weight DOUBLE, middle INTEGER);
+
+CREATE TABLE ${schema}.checksums (table_name VARCHAR, column_name VARCHAR, checksum BIGINT);

@@ -66,8 +66,8 @@ class Sample(NamedTuple):
     def vertices(self):
         return pa.table({"vertex": np.arange(self.n)})
 
-    def graph(self):
-        return clean_graph(self.table(), [self.vertices()["vertex"]], "BIGINT")
+    def graph(self, directed=False):
+        return clean_graph(self.table(), [self.vertices()["vertex"]], "BIGINT", directed).graph
 
     def truth(self, sources=None, directed=False):
         # SciPy would add parallel edges up.
@@ -96,7 +96,7 @@ def samples(largest=120):
 
 def in_memory(graph, threads=1, **options):
     """Run a method without a database. Returns what it built, and the answers for all pairs."""
-    cleaned = graph.graph()
+    cleaned = graph.graph(options.get("directed", False))
     with Job(threads) as job:
         built = run_method(cleaned, Options.parse(options), job)
     numbers = Loaded({}, cleaned.ids.take(built.order), built.shape).numbers(pa.array(np.arange(graph.n)))

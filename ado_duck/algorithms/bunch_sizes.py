@@ -1,15 +1,28 @@
-"""Predict the size of pruned bunches without building them."""
+"""Predict the size of bunches without building them."""
 
 import numpy as np
 
 from ado_duck.algorithms.compiling import kernel
 from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.algorithms.sweeps import nearest_centres
 from ado_duck.arrays import Adjacency, Array
 from ado_duck.job import Job
 
 
+def mean_unpruned_size(graph: Adjacency, level: Array, centre_count: int, vertices: Array, job: Job) -> float:
+    """The mean size of Thorup and Zwick's bunch over `vertices`. Only the first vertices are centres."""
+    level = level[:centre_count]
+
+    def measure(i: int, _stop: int, _thread: int) -> int:
+        distance = nearest_centres(graph, vertices[i : i + 1])[1][:centre_count]
+        radius = np.array([distance[level > below].min(initial=np.inf) for below in range(level.max() + 1)])
+        return int(np.count_nonzero(distance < radius[level]))
+
+    return float(np.mean(job.split(len(vertices), measure, most=1)))
+
+
 def mean_bunch_sizes(graph: Adjacency, ranks: Array, levels: Array, vertices: Array, job: Job) -> Array:
-    """The mean over `vertices`, for each column of ranks[vertex, column] and levels[vertex, column]."""
+    """The mean size of the pruned bunch over `vertices`, for each column of `ranks` and `levels`."""
 
     def measure(first: int, stop: int, _thread: int) -> Array:
         sizes = np.zeros(ranks.shape[1], np.int64)
@@ -19,9 +32,7 @@ def mean_bunch_sizes(graph: Adjacency, ranks: Array, levels: Array, vertices: Ar
         )
         return sizes
 
-    return np.sum(job.split(len(vertices), measure, least=-(-len(vertices) // job.threads)), axis=0) / len(
-        vertices
-    )
+    return np.sum(job.split(len(vertices), measure, most=1), axis=0) / len(vertices)
 
 
 @kernel

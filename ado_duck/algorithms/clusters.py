@@ -31,6 +31,11 @@ class TooManyEntries(Exception):
     pass
 
 
+def cluster_entry_bytes(dtype: np.dtype[Any]) -> float:
+    """What an entry adds to a build's peak memory: it is held by cluster and by bunch, with its parent, and stored."""
+    return 2.5 * (8 + dtype.itemsize)
+
+
 def dominated_clusters(graph: Adjacency, centres: Array, radius: float = np.inf) -> Iterator[Clusters]:
     """For each centre in turn, the vertices within `radius` that are nearer to it than to any earlier centre.
 
@@ -61,6 +66,7 @@ def grow_clusters(
         for part in _grown(graph, centres[first:stop], cut, False, scratch[thread]):
             parts.append(part)
             entries[thread] += len(part.vertices)
+            job.check(sum(entries) * cluster_entry_bytes(dtype))
             if sum(entries) > most_entries:
                 raise TooManyEntries
         return parts

@@ -2,6 +2,7 @@
 
 Each round removes an independent set of unimportant vertices and adds the shortcuts that keep the
 distances among the rest. Roads melt away entirely; a small-world graph leaves a core.
+A directed graph comes mirrored (see rows.py), so that a row lists the neighbours of both kinds.
 """
 
 from typing import NamedTuple
@@ -9,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.algorithms.compiling import inlined, kernel
-from ado_duck.algorithms.rows import renumbered
+from ado_duck.algorithms.rows import renumbered, reversed_arcs
 from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
-from ado_duck.arrays import Adjacency, Array, inverse, offsets_of, ranges
+from ado_duck.arrays import Adjacency, Array, Shortcuts, inverse, offsets_of, ranges
 from ado_duck.job import Job
 
 _MAX_DEGREE = 100
@@ -34,24 +35,45 @@ class Hierarchy(NamedTuple):
 
     order: Array  # the vertex of each rank
     core: Adjacency  # with the shortcuts that keep its distances
-    upward: Adjacency  # each contracted vertex's arcs at the time it went
+    upward: list[
+        Adjacency
+    ]  # each contracted vertex's arcs at the time it went; if directed, those out and those in
     rounds: Array  # the ranks at which the rounds start, and the number of vertices
+    added: list[Shortcuts]  # in each round, by vertex rather than rank
+
+    @property
+    def directed(self) -> bool:
+        return len(self.upward) == 2
+
+    def shortcuts(self) -> Shortcuts:
+        """By rank and sorted, the lightest for each pair. If undirected, each is there once, source first."""
+        sources, targets, weights, middles = map(
+            np.concatenate, zip(Shortcuts.none(), *self.added[::-1], strict=True)
+        )
+        rank = inverse(self.order)
+        sources, targets = rank[sources], rank[targets]
+        if not self.directed:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        _, latest = np.unique(sources.astype(np.int64) << 32 | targets, return_index=True)
+        return Shortcuts(sources[latest], targets[latest], weights[latest], rank[middles[latest]])
 
 
-def contract(graph: Adjacency, diameter: float, core_size: int, keep_until: Array, job: Job) -> Hierarchy:
+def contract(
+    graph: Adjacency, diameter: float, core_size: int, keep_until: Array, job: Job, directed: bool = False
+) -> Hierarchy:
     """Contract down to `core_size` vertices at best. Rows must be sorted.
 
     Vertex v stays while more than keep_until[v] vertices remain.
     """
     n, all_arcs = graph.vertex_count, 1 + len(graph.targets)
-    is_small_world = (
-        n > 500 and len(graph.weights) > 0 and diameter < 3 * np.log2(n) * np.median(graph.weights)
-    )
+    weights = graph.weights[graph.weights < np.inf] if directed else graph.weights
+    is_small_world = n > 500 and len(weights) > 0 and diameter < 3 * np.log2(n) * np.median(weights)
     effort = _SMALL_WORLD if is_small_world else _THOROUGH
     names = np.arange(n, dtype=np.uint32)
     depth, growth, stale = np.zeros(n, np.int32), np.zeros(n), np.ones(n, np.bool_)
-    searches = _Searches(job)
-    gone: list[tuple[Array, Array, Array, Array]] = []
+    searches = _Searches(job, directed)
+    gone: list[tuple[Array, ...]] = []
+    added = []
     while len(names) > core_size:
         job.report("ordering vertices", n - len(names), n)
         degrees = graph.degrees
@@ -59,10 +81,8 @@ def contract(graph: Adjacency, diameter: float, core_size: int, keep_until: Arra
             keep_until[names] >= len(names)
         )
         changed = np.flatnonzero(stale & allowed)
-        shortcuts = searches.find_shortcuts(
-            graph, changed, np.zeros(len(names), np.bool_), effort.guess_budget
-        )
-        growth[changed] = shortcuts.counts / np.maximum(degrees[changed], 1)
+        guess = searches.find_shortcuts(graph, changed, np.zeros(len(names), np.bool_), effort.guess_budget)
+        growth[changed] = guess.counts / np.maximum(degrees[changed], 1)
         stale[changed] = False
 
         priority = np.where(allowed & (growth <= effort.max_growth), growth + _DEPTH_WEIGHT * depth, np.inf)
@@ -77,29 +97,38 @@ def contract(graph: Adjacency, diameter: float, core_size: int, keep_until: Arra
 
         arcs = ranges(graph.offsets[leaving], degrees[leaving])
         neighbours = graph.targets[arcs]
-        gone.append((names[leaving], degrees[leaving], names[neighbours], graph.weights[arcs]))
+        sides = [graph, reversed_arcs(graph)] if directed else [graph]
+        gone.append((names[leaving], degrees[leaving], names[neighbours], *(s.weights[arcs] for s in sides)))
         stale[neighbours] = True
         np.maximum.at(depth, neighbours, np.repeat(depth[leaving] + 1, degrees[leaving]))
-        graph = _without(
-            graph, chosen, searches.find_shortcuts(graph, leaving, chosen, effort.witness_budget)
-        )
+        needs = searches.find_shortcuts(graph, leaving, chosen, effort.witness_budget)
+        graph, shortcuts = _without(graph, names, chosen, needs, directed)
+        added.append(shortcuts)
         staying = np.flatnonzero(~chosen)
         names, depth, growth, stale = names[staying], depth[staying], growth[staying], stale[staying]
 
-    core = (names, np.zeros(len(names), np.int64), np.empty(0, np.uint32), np.empty(0))
-    order, sizes, targets, weights = (np.concatenate(part) for part in zip(core, *gone[::-1], strict=True))
-    upward = Adjacency.of(offsets_of(sizes), inverse(order)[targets], weights)
-    return Hierarchy(order, graph, upward, np.cumsum([len(part[0]) for part in (core, *gone[::-1])]))
+    core: tuple[Array, ...] = (
+        names,
+        np.zeros(len(names), np.int64),
+        np.empty(0, np.uint32),
+        *[np.empty(0)] * (1 + directed),
+    )
+    order, sizes, targets, *ways = (np.concatenate(part) for part in zip(core, *gone[::-1], strict=True))
+    upward = [Adjacency.of(offsets_of(sizes), inverse(order)[targets], weights) for weights in ways]
+    return Hierarchy(order, graph, upward, np.cumsum([len(part[0]) for part in (core, *gone[::-1])]), added)
 
 
 def with_core_order(hierarchy: Hierarchy, core_order: Array) -> Hierarchy:
     """The same hierarchy, in which the core vertex of rank core_order[i] gets rank i."""
     ranks = np.concatenate([core_order, np.arange(len(core_order), len(hierarchy.order))])
-    upward = hierarchy.upward._replace(targets=inverse(ranks)[hierarchy.upward.targets])
-    return Hierarchy(hierarchy.order[ranks], renumbered(hierarchy.core, core_order), upward, hierarchy.rounds)
+    upward = [arcs._replace(targets=inverse(ranks)[arcs.targets]) for arcs in hierarchy.upward]
+    core = renumbered(hierarchy.core, core_order)
+    return hierarchy._replace(
+        order=hierarchy.order[ranks], core=reversed_arcs(core) if hierarchy.directed else core, upward=upward
+    )
 
 
-class _Shortcuts(NamedTuple):
+class _Needs(NamedTuple):
     """For each of some vertices, a degree × degree table: which pairs of its neighbours need a shortcut."""
 
     offsets: Array
@@ -110,20 +139,20 @@ class _Shortcuts(NamedTuple):
 class _Searches:
     """The threads' witness searches, kept from round to round."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, job: Job, directed: bool) -> None:
+        self._job, self._directed = job, directed
         self._arcs = -1
 
-    def find_shortcuts(self, graph: Adjacency, vertices: Array, chosen: Array, budget: int) -> _Shortcuts:
+    def find_shortcuts(self, graph: Adjacency, vertices: Array, chosen: Array, budget: int) -> _Needs:
         if len(graph.targets) > self._arcs:
             self._arcs = len(graph.targets)
             self._searches = [new_search(graph) for _ in range(self._job.threads)]
         offsets = offsets_of((graph.offsets[vertices + 1] - graph.offsets[vertices]) ** 2)
-        found = _Shortcuts(offsets, np.zeros(offsets[-1], np.bool_), np.zeros(len(vertices), np.int64))
+        found = _Needs(offsets, np.zeros(offsets[-1], np.bool_), np.zeros(len(vertices), np.int64))
         self._job.split(
             len(vertices),
             lambda first, stop, thread: _find_shortcuts(
-                graph, vertices, first, stop, chosen, budget, self._searches[thread], found
+                graph, self._directed, vertices, first, stop, chosen, budget, self._searches[thread], found
             ),
             least=1 + 500 * len(vertices) // (1 + int(offsets[-1])),
             most=len(vertices)
@@ -144,14 +173,27 @@ def _quantile(priority: Array) -> float:
     return float(sample[int(_ROUND_SHARE * len(sample))])
 
 
-def _without(graph: Adjacency, chosen: Array, shortcuts: _Shortcuts) -> Adjacency:
+def _without(
+    graph: Adjacency, names: Array, chosen: Array, needs: _Needs, directed: bool
+) -> tuple[Adjacency, Shortcuts]:
+    """The graph of the vertices that stay, and its new shortcuts by the vertices' names."""
     # A chosen vertex's place among the chosen; any other's number in the new graph.
     before = np.cumsum(chosen) - chosen
     number = np.where(chosen, before, np.arange(len(chosen)) - before)
-    n, room = len(chosen) - len(shortcuts.counts), len(graph.targets) + 2 * int(shortcuts.counts.sum())
+    n, room = len(chosen) - len(needs.counts), len(graph.targets) + 2 * int(needs.counts.sum())
     offsets, targets, weights = np.zeros(n + 1, np.int64), np.empty(room, np.uint32), np.empty(room)
-    _merge(graph, chosen, number, shortcuts, np.full(n, -1), Adjacency(offsets, targets, weights, 0.0))
-    return renumbered(Adjacency.of(offsets, targets[: offsets[-1]], weights[: offsets[-1]]), np.arange(n))
+    middles = np.empty(room, np.int32)
+    _merge(graph, chosen, number, needs, np.full(n, -1), Adjacency(offsets, targets, weights, 0.0), middles)
+
+    new = np.flatnonzero(middles[: offsets[-1]] >= 0)
+    sources = np.searchsorted(offsets, new, "right") - 1
+    is_kept = weights[new] < np.inf if directed else sources < targets[new]
+    new, staying = new[is_kept], names[~chosen]
+    shortcuts = Shortcuts(staying[sources[is_kept]], staying[targets[new]], weights[new], names[middles[new]])
+    result = reversed_arcs(
+        Adjacency.of(offsets, targets[: offsets[-1]], weights[: offsets[-1]])
+    )  # sorts the rows
+    return reversed_arcs(result) if directed else result, shortcuts
 
 
 @kernel
@@ -170,36 +212,41 @@ def _choose(graph: Adjacency, priority: Array, threshold: float, chosen: Array) 
 @kernel
 def _find_shortcuts(
     graph: Adjacency,
+    directed: bool,
     vertices: Array,
     first: int,
     stop: int,
     chosen: Array,
     budget: int,
     search: Search,
-    found: _Shortcuts,
+    found: _Needs,
 ) -> None:
     """A pair of neighbours needs a shortcut unless a witness path is found that is as short without the vertex."""
     for index in range(first, stop):
         vertex, table = vertices[index], found.offsets[index]
         row = graph.offsets[vertex]
         degree = graph.offsets[vertex + 1] - row
-        for i in range(degree - 1):
-            source, radius = graph.targets[row + i], -1.0
-            for j in range(i + 1, degree):
-                through = graph.weights[row + i] + graph.weights[row + j]
+        for i in range(degree if directed else degree - 1):
+            source, radius, others = graph.targets[row + i], -1.0, 0 if directed else i + 1
+            into = graph.weights[_find_arc(graph, source, vertex) if directed else row + i]
+            for j in range(others, degree):
+                through = into + graph.weights[row + j]
                 arc = _find_arc(graph, source, graph.targets[row + j])
-                if arc < 0 or graph.weights[arc] > through:
+                if j != i and through < np.inf and (arc < 0 or graph.weights[arc] > through):
                     found.needed[table + i * degree + j] = True
                     radius = max(radius, through)
             if radius < 0:
                 continue
             _search_witnesses(graph, source, vertex, chosen, radius, budget * degree, search)
-            for j in range(i + 1, degree):
-                if search.distance[graph.targets[row + j]] <= graph.weights[row + i] + graph.weights[row + j]:
+            for j in range(others, degree):
+                if search.distance[graph.targets[row + j]] <= into + graph.weights[row + j]:
                     found.needed[table + i * degree + j] = False
-                found.needed[table + j * degree + i] = found.needed[table + i * degree + j]
-                found.counts[index] += found.needed[table + i * degree + j]
             clear(search)
+        for i in range(degree):  # a shortcut comes with its opposite
+            for j in range(i):
+                is_needed = found.needed[table + i * degree + j] | found.needed[table + j * degree + i]
+                found.needed[table + i * degree + j] = found.needed[table + j * degree + i] = is_needed
+                found.counts[index] += is_needed
 
 
 @inlined
@@ -232,9 +279,15 @@ def _find_arc(graph: Adjacency, source: int, target: int) -> int:
 
 @kernel
 def _merge(
-    graph: Adjacency, chosen: Array, number: Array, shortcuts: _Shortcuts, place: Array, result: Adjacency
+    graph: Adjacency,
+    chosen: Array,
+    number: Array,
+    needs: _Needs,
+    place: Array,
+    result: Adjacency,
+    middles: Array,
 ) -> None:
-    """Write each staying vertex's arcs and shortcuts, the lightest to each target."""
+    """Write each staying vertex's arcs and shortcuts, the lightest to each target. An old arc's middle is -1."""
     end = 0
     for vertex in range(len(chosen)):
         if chosen[vertex]:
@@ -243,22 +296,33 @@ def _merge(
         for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             via, weight = graph.targets[arc], graph.weights[arc]
             if not chosen[via]:
-                end = _add_arc(result, row, end, place, number[via], weight)
+                end = _add_arc(result, middles, row, end, place, number[via], weight, -1)
                 continue
             via_row = graph.offsets[via]
             degree = graph.offsets[via + 1] - via_row
-            table = shortcuts.offsets[number[via]] + (_find_arc(graph, via, vertex) - via_row) * degree
+            table = needs.offsets[number[via]] + (_find_arc(graph, via, vertex) - via_row) * degree
             for j in range(degree):
-                if shortcuts.needed[table + j]:
-                    target = number[graph.targets[via_row + j]]
-                    end = _add_arc(result, row, end, place, target, weight + graph.weights[via_row + j])
+                if needs.needed[table + j]:
+                    target, through = number[graph.targets[via_row + j]], weight + graph.weights[via_row + j]
+                    end = _add_arc(result, middles, row, end, place, target, through, via)
         result.offsets[number[vertex] + 1] = end
 
 
 @inlined
-def _add_arc(result: Adjacency, row: int, end: int, place: Array, target: int, weight: float) -> int:
-    if place[target] >= row:
-        result.weights[place[target]] = min(result.weights[place[target]], weight)
-        return end
-    place[target], result.targets[end], result.weights[end] = end, target, weight
-    return end + 1
+def _add_arc(
+    result: Adjacency,
+    middles: Array,
+    row: int,
+    end: int,
+    place: Array,
+    target: int,
+    weight: float,
+    middle: int,
+) -> int:
+    arc = place[target]
+    if arc < row:
+        place[target], result.targets[end], result.weights[end], middles[end] = end, target, weight, middle
+        return end + 1
+    if weight < result.weights[arc] or (weight == result.weights[arc] and middle < 0):
+        result.weights[arc], middles[arc] = weight, middle
+    return end

@@ -7,7 +7,6 @@ import numpy as np
 from ado_duck.algorithms.compiling import inlined, kernel
 from ado_duck.algorithms.search import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.arrays import Adjacency, Array, offsets_of
-from ado_duck.errors import AdoError
 from ado_duck.job import Job
 
 
@@ -19,11 +18,7 @@ def hitting_levels(graph: Adjacency, centre_count: int, k: int, job: Job) -> Arr
     for i in range(1, k):
         if len(centres) < size:
             break
-        if 12 * n * size > job.memory:
-            raise AdoError(
-                f"A deterministic build needs {12 * n * size / 1e9:.1f} GB for each vertex's {size:,} nearest centres, "
-                "which is more than memory_limit. Raise the stretch or the limit."
-            )
+        job.check(12 * n * size)
         job.report("choosing centres", i - 1, k - 1)
         nearest, found = _nearest_centres(graph, centres, size, job)
         centres = _hitting_set(nearest, found < size)  # a component with so few centres needs no higher level
@@ -45,6 +40,7 @@ def _nearest_centres(graph: Adjacency, centres: Array, size: int, job: Job) -> t
         # Any order finds the nearest. A scrambled one is quick, and a fixed one breaks ties the same way.
         distances = np.full((n, size), np.inf)
         for some in np.array_split(np.random.default_rng(0).permutation(centres), 1 + len(centres) // 16):
+            job.check()
             _offer_centres(graph, some, searches[0], nearest, distances, found)
     return nearest, found
 

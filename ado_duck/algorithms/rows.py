@@ -21,8 +21,32 @@ def adjacency(vertex_count: int, sources: Array, targets: Array, weights: Array)
     return graph
 
 
+def one_way(vertex_count: int, sources: Array, targets: Array, weights: Array) -> Adjacency:
+    """Each edge as one arc. A row keeps the order of the edges."""
+    offsets = offsets_of(np.bincount(sources, minlength=vertex_count))
+    graph = Adjacency(
+        offsets, np.empty_like(targets), np.empty_like(weights), float(weights.min(initial=np.inf))
+    )
+    distribute(sources, targets, weights, offsets[:-1].copy(), graph.targets, graph.weights)
+    return graph
+
+
+def mirrored(vertex_count: int, sources: Array, targets: Array, weights: Array) -> Adjacency:
+    """One-way edges in which every arc has an opposite, if need be of infinite weight. Rows are sorted."""
+    keys = sources.astype(np.int64) << 32 | targets
+    both = np.union1d(keys, targets.astype(np.int64) << 32 | sources)
+    filled = np.full(len(both), np.inf)
+    filled[np.searchsorted(both, keys)] = weights
+    return one_way(vertex_count, (both >> 32).astype(np.uint32), both.astype(np.uint32), filled)
+
+
+def reversed_arcs(graph: Adjacency) -> Adjacency:
+    """A mirrored graph in which each arc has the weight of its opposite."""
+    return renumbered(graph, np.arange(graph.vertex_count))
+
+
 def renumbered(graph: Adjacency, order: Array) -> Adjacency:
-    """The undirected graph in which vertex order[i] is called i, with sorted rows."""
+    """The graph in which vertex order[i] is called i, with sorted rows. A mirrored graph comes out reversed."""
     offsets = offsets_of(graph.degrees[order])
     result = Adjacency(offsets, np.empty_like(graph.targets), np.empty_like(graph.weights), graph.lightest)
     _transpose(graph, order.astype(np.uint32, copy=False), inverse(order), offsets[:-1].copy(), result)

@@ -41,6 +41,7 @@ def skipping_clusters(graph: Adjacency, centres: Array, radius: Array, job: Job)
             entries = vertices[:count].copy(), distances[:count].copy()
             parts.append(Clusters(centres[first : first + grown], sizes[:grown], *entries))
             first += grown
+            job.check()
         return parts
 
     return [part for chunk in job.split(len(centres), grow, most=1024) for part in chunk]

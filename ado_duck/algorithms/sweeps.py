@@ -34,8 +34,12 @@ def surveyed(graph: Adjacency, first: Array | None = None) -> tuple[Adjacency, S
     _group_into_balls(graph, swept, np.zeros(len(order), np.bool_), order)
     if first is not None:
         order = order[np.argsort(~np.isin(order, first), kind="stable")]
-    is_narrow = diameter < FAR // 2 and np.array_equal(graph.weights, np.floor(graph.weights))
-    return renumbered(graph, order), Survey(order, diameter, np.dtype(np.int32 if is_narrow else np.float64))
+    return renumbered(graph, order), Survey(order, diameter, distance_type(graph.weights, diameter))
+
+
+def distance_type(weights: Array, longest: float) -> np.dtype[Any]:
+    is_narrow = longest < FAR // 2 and np.array_equal(weights, np.floor(weights))
+    return np.dtype(np.int32 if is_narrow else np.float64)
 
 
 def nearest_centres(graph: Adjacency, centres: Array) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from ado_duck.db import id_types, sql
 from ado_duck.db.names import is_local_file, table_sql
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError
+from ado_duck.graph.graph import check_rows, most_rows
 
 _INTEGERS = sorted(filter(id_types.has_integer_keys, id_types.ID_TYPES))
 _CELLS = sql.render("cells", integers=", ".join(map(sql.literal, _INTEGERS)))
@@ -35,12 +36,15 @@ class Collector:
         sql.create_function(con, f"_ado_capture_{token}", self._receipt_query, "VARCHAR")
         sql.create_batch_function(con, f"_ado_collect_{token}", self._collect, "UBIGINT", side_effects=True)
 
-    def _receipt_query(self, name: str | None) -> str:
-        """A query for the receipt that stands for a table argument."""
+    def _receipt_query(self, name: str | None, memory: str) -> str:
+        """A query for the receipt that stands for a table argument. It stops at more rows than would fit."""
         if name is None or is_local_file(name):
             return f"SELECT {{'name': {sql.literal(name)}::VARCHAR}}"
         values = {"name": sql.literal(name), "table": table_sql(name), "key": uuid.uuid4().hex}
-        return sql.render("capture", token=self._token, cells=_CELLS, **values)
+        limit = min(sql.size_or_infinity(memory), 2**63)
+        return sql.render(
+            "capture", token=self._token, cells=_CELLS, memory=limit, most_rows=most_rows(limit), **values
+        )
 
     def _collect(self, keys: pa.Array, queries: pa.Array, rows: pa.StructArray) -> pa.Array:
         key, query, batch = keys[0].as_py(), queries[0].as_py(), pa.RecordBatch.from_struct_array(rows)
@@ -57,6 +61,7 @@ class Collector:
             return fields["name"]
         with self._lock:
             batches = self._batches.pop(fields["key"], []) if fields["query"] == self._query else []
+        check_rows(fields["rows"], fields["memory"])
         if sum(map(len, batches)) != fields["rows"]:
             raise AdoError(
                 f"The rows of {fields['name']!r} can be read only once in a query. Make one call at a time."
@@ -64,11 +69,13 @@ class Collector:
         return Captured(fields["name"], dict(fields["columns"]), batches)
 
 
-def from_relation(relation: duckdb.DuckDBPyRelation) -> Captured:
+def from_relation(relation: duckdb.DuckDBPyRelation, memory: float) -> Captured:
     types = dict(zip(relation.columns, map(str, relation.types), strict=True))
     if len(types) < len(relation.columns):
         raise AdoError(f"Two columns have the same name among: {', '.join(relation.columns)}. Rename one.")
-    return Captured(None, types, relation.select(_CELLS).to_arrow_table().to_batches())
+    rows = relation.limit(most_rows(memory) + 1).select(_CELLS).to_arrow_table()
+    check_rows(len(rows), memory)
+    return Captured(None, types, rows.to_batches())
 
 
 @contextlib.contextmanager

@@ -4,18 +4,16 @@ import re
 from typing import Any, NamedTuple
 
 from ado_duck.db import sql
+from ado_duck.db.id_types import ID_TYPES
 from ado_duck.db.sql import Connection, identifier
-from ado_duck.errors import AdoError
+from ado_duck.errors import AdoError, damaged
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Info = dict[str, Any]
 
+INFO_TYPES = dict(re.findall(r"(?m)^    (\w+) (\w+)", sql.render("tables", schema="", id_type="")))
 # The columns of ado_oracles().
-PUBLIC_INFO = {
-    column: sql_type
-    for column, sql_type in re.findall(r"(?m)^    (\w+) (\w+)", sql.render("tables", schema="", id_type=""))
-    if column not in ("shape", "build_id")
-}
+PUBLIC_INFO = {name: kind for name, kind in INFO_TYPES.items() if name not in ("shape", "build_id", "paths")}
 # An oracle's name claims all of these, so that it stays valid as the functions grow.
 _FUNCTION_SUFFIXES = ("distance", "path", "matrix", "nearest", "within", "label", "cover_tree")
 _CLAIMED_ELSEWHERE = {"st_distance": "the spatial extension", "ado_label_distance": "ado_duck"}
@@ -25,6 +23,7 @@ class Holdings(NamedTuple):
     """An oracle that exists, whole or in part."""
 
     macros: list[tuple[str, str]]  # the name, and 'MACRO' or 'MACRO TABLE'
+    build_ids: set[str]  # that those name
 
 
 def schema_of(name: str) -> str:
@@ -62,12 +61,14 @@ def listing(con: Connection, database: str, stored: bool) -> str:
     selects = [f"SELECT {empty} WHERE false"]
     for _, name in oracles(con, database):
         if not stored:
-            selects.append(f"SELECT {columns} FROM {identifier(database, schema_of(name), 'info')}")
+            selects.append(f"FROM {identifier(database, schema_of(name), 'info')}")
             continue
         for info in info_rows(con, database, name)[:1]:
-            table = identifier(schema_of(name), "info")
-            selects.append(f"SELECT {columns} FROM {table} WHERE {guard(name, info['build_id'])}")
-    return " UNION ALL ".join(selects) + " ORDER BY 1"
+            selects.append(
+                f"FROM {identifier(schema_of(name), 'info')} WHERE {guard(name, str(info['build_id']))}"
+            )
+    # By name, because an earlier format has fewer columns.
+    return f"SELECT {columns} FROM ({' UNION ALL BY NAME '.join(selects)}) ORDER BY 1"
 
 
 def info_rows(con: Connection, database: str, name: str) -> list[Info]:
@@ -78,26 +79,44 @@ def info_rows(con: Connection, database: str, name: str) -> list[Info]:
 
 def read_info(con: Connection, database: str, name: str) -> Info:
     if (database, name) not in oracles(con, database):
-        raise no_such_oracle(con, database, name)
-    found = info_rows(con, database, name)
-    if len(found) != 1:
-        raise damaged(name, f"its info table has {len(found)} rows")
-    if found[0]["format_version"] not in range(1, FORMAT_VERSION + 1):
+        holdings(con, database, name)
+        raise damaged(name, "its info table is gone")
+    return checked_info(name, info_rows(con, database, name))
+
+
+def checked_info(name: str, rows: list[Info]) -> Info:
+    """The row of an info table of any format, with the columns of the current one."""
+    if len(rows) != 1:
+        raise damaged(name, f"its info table has {len(rows)} rows")
+    info, version = rows[0], rows[0].get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
         raise AdoError(
-            f"Oracle {name!r} has format version {found[0]['format_version']}, and this ado_duck reads up to "
+            f"Oracle {name!r} has format version {version}, and this ado_duck reads up to "
             f"version {FORMAT_VERSION}. Upgrade ado_duck, or build the oracle again."
         )
-    return found[0]
+    if version == 1:
+        # Its pruned labels lack their shortcuts, so its paths take a search.
+        has_paths = str(info.get("shape")).endswith("labels") and (
+            info.get("edges") or info.get("source_column")
+        )
+        info = {
+            "reverse_weight_column": None,
+            "weighted": None,
+            "paths": "search" if has_paths else None,
+        } | info
+    if (
+        version not in range(1, FORMAT_VERSION + 1)
+        or set(INFO_TYPES) - set(info)
+        or info["id_type"] not in ID_TYPES
+    ):
+        raise damaged(name, "its info table has been changed")
+    return info
 
 
 def no_such_oracle(con: Connection, database: str, name: str) -> AdoError:
     names = ", ".join(found for _, found in oracles(con, database))
     advice = f"It has: {names}." if names else "It has none; build one first."
     return AdoError(f"Database {database!r} has no oracle {name!r}. {advice}")
-
-
-def damaged(name: str, reason: object) -> AdoError:
-    return AdoError(f"The tables of oracle {name!r} are damaged: {reason}. Build it again with overwrite.")
 
 
 def check_writable(con: Connection, database: str) -> None:
@@ -137,17 +156,19 @@ def _claimed_functions(con: Connection, database: str, name: str) -> tuple[Holdi
     claimed = [f"{name}_{suffix}" for suffix in _FUNCTION_SUFFIXES]
     query = """
         SELECT DISTINCT function_name, if(function_type = 'table_macro', 'MACRO TABLE', 'MACRO'),
-            coalesce(contains(macro_definition, '_ado_'), false)
+            coalesce(contains(macro_definition, '_ado_'), false),
+            nullif(regexp_extract(macro_definition, '''([0-9a-f]{32})''', 1), '')
         FROM duckdb_functions()
         WHERE list_contains($1, lower(function_name)) AND database_name IN ($2, 'system', 'temp')"""
     found = sql.rows(con, query, [[*claimed, "ado_oracles", "ado_label_distance"], database])
     macros = [
         (function, kind)
-        for function, kind, ours in found
+        for function, kind, ours, _ in found
         if ours and function in claimed and function not in _CLAIMED_ELSEWHERE
     ]
-    foreign = [function for function, _, ours in found if not ours]
+    foreign = [function for function, _, ours, _ in found if not ours]
     foreign += [
         f"{function} of {owner}" for function, owner in _CLAIMED_ELSEWHERE.items() if function in claimed
     ]
-    return Holdings(macros) if macros or (database, name) in oracles(con, database) else None, foreign
+    own = Holdings(macros, {build_id for function, *_, build_id in found if build_id and function in claimed})
+    return own if macros or (database, name) in oracles(con, database) else None, foreign

@@ -1,23 +1,37 @@
-"""The Python functions behind a registered connection's macros (sql/session.sql)."""
+"""Register a connection, and the calls that work on whole oracles (sql/session.sql)."""
 
 import dataclasses
+import functools
+import threading
 import weakref
 from collections.abc import Callable
 from typing import Any
 
 import duckdb
-import numpy as np
 import pyarrow as pa
 
 from ado_duck.db import catalog, sql
 from ado_duck.db.capture import Collector
 from ado_duck.db.graph_functions import create_graph_functions
-from ado_duck.db.session import Session
+from ado_duck.db.lookups import Lookups
+from ado_duck.db.session import Session, job_for
 from ado_duck.db.sql import Connection
+from ado_duck.db.tasks import Tasks, Watch
 from ado_duck.errors import AdoError
-from ado_duck.options import Options, oracle_name
+from ado_duck.options import Options, oracle_name, sample_options
 
 _TABLE_OPTIONS = ("vertices", "sources")
+_ROW_TYPES = {
+    "build": catalog.PUBLIC_INFO,
+    "drop": {"dropped": "VARCHAR"},
+    "evaluate": {
+        "sample": "VARCHAR",
+        **dict.fromkeys(("mean_stretch", "p99_stretch", "max_stretch", "exact_share"), "DOUBLE"),
+        **dict.fromkeys(("violations", "pairs"), "BIGINT"),
+    },
+    "verify": {"intact": "BOOLEAN", "up_to_date": "BOOLEAN", "detail": "VARCHAR"},
+}
+_Rows = list[dict[str, Any]]
 _sessions: weakref.WeakValueDictionary[str, Session] = weakref.WeakValueDictionary()
 
 
@@ -25,77 +39,100 @@ def session_of(con: Connection) -> Session:
     """The connection's session; the first call registers the functions."""
     for (name,) in sql.rows(con, "SELECT sequence_name FROM duckdb_sequences() WHERE temporary"):
         if session := _sessions.get(name.removeprefix("_ado_session_")):
+            session.end_tasks()
             return session
     session = Session(con)
     _sessions[session.token] = session
     collector = Collector(con, session.token)
-    _OracleFunctions(session, collector).create(con)
+    Lookups(con, session)
+    _Calls(con, session, collector)
     create_graph_functions(con, session, collector)
     return session
 
 
-class _OracleFunctions:
-    def __init__(self, session: Session, collector: Collector) -> None:
-        self._session, self._collector = session, collector
-        self._build_ids: dict[int, str] = {}  # by handle, which is cheaper to pass with every row
+def _struct(columns: dict[str, str]) -> str:
+    return f"STRUCT({', '.join(f'{sql.identifier(column)} {kind}' for column, kind in columns.items())})"
 
-    def create(self, con: Connection) -> None:
-        token = self._session.token
-        info = ", ".join(f"{sql.identifier(column)} {kind}" for column, kind in catalog.PUBLIC_INFO.items())
-        outcome = f"STRUCT(error VARCHAR, oracle STRUCT({info}))"
-        sql.create_function(con, f"_ado_open_{token}", self.open, "BIGINT")
+
+class _Calls:
+    """Each runs as a task, on a cursor of its own."""
+
+    def __init__(self, con: Connection, session: Session, collector: Collector) -> None:
+        self._session, self._collector = session, collector
+        self._lock = threading.Lock()
+
+        token = session.token
+        rows = ", ".join(
+            f"{sql.identifier(call)} {_struct(columns)}[]" for call, columns in _ROW_TYPES.items()
+        )
+        state = f"STRUCT(task BIGINT, is_done BOOLEAN, error VARCHAR, rows STRUCT({rows}))"
         sql.create_function(con, f"_ado_listing_{token}", self.listing, "VARCHAR")
-        sql.create_function(con, f"_ado_drop_{token}", self.drop, outcome, side_effects=True)
-        sql.create_batch_function(con, f"_ado_lookup_{token}", self.lookup, "DOUBLE")
-        sql.create_batch_function(con, f"_ado_build_{token}", self.build, outcome, side_effects=True)
+        sql.create_function(con, f"_ado_wait_{token}", self.wait, state, side_effects=True)
+        for call in self.build, self.drop, self.evaluate, self.verify:
+            start = functools.partial(self._start, call)
+            sql.create_batch_function(
+                con, f"_ado_{call.__name__}_{token}", start, "BIGINT", side_effects=True
+            )
 
         defaults: dict[str, Any] = dataclasses.asdict(Options())
-        parameters = ", ".join(f"{name} := {sql.literal(default)}" for name, default in defaults.items())
-        values = ", ".join(f"'{name}': {name}" for name in defaults if name not in _TABLE_OPTIONS)
-        con.execute(sql.render("session", token=token, parameters=parameters, options=values))
+        blanks = {
+            "parameters": ", ".join(
+                f"{name} := {sql.literal(default)}" for name, default in defaults.items()
+            ),
+            "options": ", ".join(f"'{name}': {name}" for name in defaults if name not in _TABLE_OPTIONS),
+            "memory": "coalesce(max_memory::VARCHAR, current_setting('memory_limit'))",
+        }
+        con.execute(sql.render("session", token=token, **blanks))
         con.execute(sql.render("label_distance", scope="TEMP", place=""))
-
-    def open(self, build_id: str) -> int:
-        """Runs while the query is planned, so that all of DuckDB's threads are free to read the tables."""
-        self._session.by_build_id(build_id)
-        handle = hash(build_id)
-        self._build_ids[handle] = build_id
-        return handle
-
-    def lookup(self, handles: pa.Array, sources: pa.Array, targets: pa.Array) -> pa.Array:
-        oracle = self._session.by_build_id(self._build_ids[handles[0].as_py()])
-        distances = oracle.shape.distances(oracle.numbers(sources), oracle.numbers(targets))
-        # Built by hand: pa.array would import pandas, and hand the GIL to another thread.
-        known = pa.py_buffer(np.packbits(distances == distances, bitorder="little"))
-        return pa.Array.from_buffers(pa.float64(), len(distances), [known, pa.py_buffer(distances)])
 
     def listing(self, database: str) -> str:
         with self._session.cursor() as cursor:
             return catalog.listing(cursor, database, stored=False)
 
-    def build(self, *arguments: pa.Array) -> pa.Array:
-        database, *receipts, values = (argument[0] for argument in arguments)
+    def build(self, cursor: Connection, watch: Watch, *arguments: pa.Scalar) -> _Rows:
+        *receipts, values = arguments
+        edges, *tables = map(self._collector.redeem, receipts)
+        options = Options.parse(values.as_py() | dict(zip(_TABLE_OPTIONS, tables, strict=True)))
+        return [self._session.build(cursor, edges, options, watch).info]
 
-        def run(cursor: Connection) -> catalog.Info:
-            edges, *tables = map(self._collector.redeem, receipts)
-            options = Options.parse(values.as_py() | dict(zip(_TABLE_OPTIONS, tables, strict=True)))
-            return self._session.build(cursor, edges, options).info
+    def drop(self, cursor: Connection, _watch: Watch, name: pa.Scalar) -> _Rows:
+        self._session.drop(cursor, oracle_name(name.as_py()))
+        return [{"dropped": oracle_name(name.as_py())}]
 
-        return pa.array([self._outcome(database.as_py(), run)])
+    def evaluate(self, cursor: Connection, watch: Watch, name: pa.Scalar, *numbers: pa.Scalar) -> _Rows:
+        from ado_duck.evaluation import draw_samples, summarise
 
-    def drop(self, database: str, name: str) -> dict[str, Any]:
-        def run(cursor: Connection) -> catalog.Info:
-            self._session.drop(cursor, oracle_name(name))
-            return {"name": oracle_name(name)}
+        pairs, seed = sample_options(*(number.as_py() for number in numbers))
+        database = catalog.current_database(cursor)
+        oracle = self._session.load(cursor, database, oracle_name(name.as_py()), with_network=True)
+        with job_for(cursor, watch=watch) as job:
+            return summarise(draw_samples(oracle, pairs, seed, job), oracle.info["stretch"])
 
-        return self._outcome(database, run)
+    def verify(self, cursor: Connection, _watch: Watch, name: pa.Scalar, receipt: pa.Scalar) -> _Rows:
+        from ado_duck.db.verifying import verify
 
-    def _outcome(self, database: str, run: Callable[[Connection], catalog.Info]) -> dict[str, Any]:
-        """An error goes back as a value for the macro to raise, which spares the user a traceback."""
-        info, error = {}, None
+        return [verify(cursor, oracle_name(name.as_py()), self._collector.redeem(receipt))]
+
+    def _start(self, call: Callable[..., _Rows], queries: pa.Array, *columns: pa.Array) -> pa.Array:
+        with self._lock:
+            if self._session.tasks is None or self._session.tasks.query != queries[0].as_py():
+                self._session.end_tasks()
+                self._session.tasks = Tasks(queries[0].as_py())
+            tasks = self._session.tasks
+        rows = zip(*columns, strict=True)
+        return pa.array([tasks.start(functools.partial(self._run, call, *row)) for row in rows], pa.int64())
+
+    def _run(self, call: Callable[..., _Rows], database: pa.Scalar, *arguments: Any) -> dict[str, Any]:
+        *values, watch = arguments
         try:
-            with self._session.cursor(database) as cursor:
-                info = run(cursor)
+            with self._session.cursor(database.as_py()) as cursor:
+                rows = call(cursor, watch, *values)
         except (AdoError, duckdb.Error) as failure:
-            error = str(failure)
-        return {"error": error, "oracle": {column: info.get(column) for column in catalog.PUBLIC_INFO}}
+            return {"error": str(failure)}
+        rows = [{column: row[column] for column in _ROW_TYPES[call.__name__]} for row in rows]
+        return {"rows": dict.fromkeys(_ROW_TYPES) | {call.__name__: rows}}
+
+    def wait(self, number: int) -> dict[str, Any]:
+        assert self._session.tasks is not None
+        outcome = self._session.tasks.wait(number)
+        return {"task": number, "is_done": outcome is not None, "error": None, "rows": None} | (outcome or {})

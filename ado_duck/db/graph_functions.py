@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import os
+import warnings
 from typing import Any, NamedTuple
 
 import duckdb
@@ -12,12 +13,11 @@ import pyarrow as pa
 from ado_duck.db import id_types, sql
 from ado_duck.db.capture import Collector
 from ado_duck.db.names import is_local_file, table_sql
-from ado_duck.db.session import Session
+from ado_duck.db.session import Session, job_for
 from ado_duck.db.sql import Connection, identifier
-from ado_duck.errors import AdoError
+from ado_duck.errors import AdoError, AdoWarning
 from ado_duck.graph.columns import find_columns
 from ado_duck.graph.graph import Graph
-from ado_duck.job import Job
 from ado_duck.options import Options, as_number
 
 _ID, _REQUIRED = "id", "required"
@@ -107,7 +107,10 @@ def _macro_sql(function: _Function, token: str) -> str:
         token=token,
         parameters=", ".join(parameters),
         columns=", ".join(columns),
-        tables=", ".join(f"(FROM query(_ado_capture_{token}({name}::VARCHAR)))" for name in function.tables),
+        tables=", ".join(
+            f"(FROM query(_ado_capture_{token}({name}::VARCHAR, current_setting('memory_limit'))))"
+            for name in function.tables
+        ),
         options=", ".join(values),
     )
 
@@ -175,13 +178,17 @@ def _rows(function: _Function, con: Connection, given: dict[str, Any], id_type: 
         (function.renamed or {}).get(name, name): given[name] for name in function.options | _OF_THE_GRAPH
     }
     options = Options.parse(shared | {"method": function.method})
-    graph, _ = read_graph(con, given["edges"], options)
+    graph, origin = read_graph(con, given["edges"], options)
+    if origin.is_declared_directed:
+        warnings.warn(
+            f"{origin.input} declares a directed graph; its edges count both ways.", AdoWarning, stacklevel=1
+        )
     if graph.id_type != id_type:
         raise AdoError(
             f"The file's edges have {id_type} ids, but its other vertices do not. Load it into tables."
         )
     own = {name: _argument(con, graph, name, given[name]) for name in function.own}
-    with Job(sql.value(con, "current_setting('threads')")) as job:
+    with job_for(con) as job:
         columns = getattr(byproducts, function.name)(graph, options, job, **own)
     arrays = {name: pa.array(values, mask=values < 0) for name, values in columns.items()}
     return pa.StructArray.from_arrays(

@@ -1,7 +1,7 @@
 """Read a user's edges, and perhaps vertices, into a Graph."""
 
 import contextlib
-import warnings
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +10,13 @@ import pyarrow.compute as pc
 
 from ado_duck.arrays import Array
 from ado_duck.db import id_types, sql
-from ado_duck.db.inputs import Input, open_input
+from ado_duck.db.inputs import Input, local_path, open_input
 from ado_duck.db.sql import Connection, identifier
-from ado_duck.errors import AdoError, AdoWarning
+from ado_duck.errors import AdoError
 from ado_duck.graph.columns import find_columns
 from ado_duck.graph.edges import clean_graph
-from ado_duck.graph.graph import Graph
+from ado_duck.graph.graph import Graph, check_rows, most_rows
+from ado_duck.graph.matrices import DistanceMatrix, open_matrix
 from ado_duck.options import Options
 
 
@@ -24,13 +25,24 @@ class Origin(NamedTuple):
     source: str | None = None  # columns
     target: str | None = None
     weight: str | None = None
+    reverse: str | None = None
+    is_declared_directed: bool = False
+    doubt: str | None = None  # why edges that were taken as undirected look one-way
+
+
+def read_matrix(con: Connection, given: Any, wanted: bool | None) -> DistanceMatrix | None:
+    """`wanted` is the option `matrix`."""
+    path = local_path(con, given)
+    is_table_name = path is None and isinstance(given, str) and not wanted
+    return None if is_table_name else open_matrix(path or given, wanted)
 
 
 def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Origin]:
     if given is None:
         raise AdoError("The first argument must name a table or file of edges, not NULL.")
+    memory, directed = options.max_memory or sql.memory_limit(con), bool(options.directed)
     with contextlib.ExitStack() as stack:
-        edges = stack.enter_context(open_input(con, given, edges=True))
+        edges = stack.enter_context(open_input(con, given, edges=True, memory=memory))
         columns = find_columns(
             list(edges.types),
             _numeric_columns(con, edges),
@@ -38,17 +50,15 @@ def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Or
             options.target,
             options.weight,
             options.weighted,
+            options.reverse_weight,
+            directed,
         )
-        if edges.file and edges.file.directed:
-            warnings.warn(
-                f"{edges.name} declares a directed graph; its edges count both ways.",
-                AdoWarning,
-                stacklevel=1,
-            )
         declared = [] if options.vertices is None else [options.vertices]
         if edges.file and edges.file.vertices is not None:
             declared.append(pa.table({"vertex": edges.file.vertices}))
-        vertex_lists = [stack.enter_context(open_input(con, vertices)) for vertices in declared]
+        vertex_lists = [
+            stack.enter_context(open_input(con, vertices, memory=memory)) for vertices in declared
+        ]
 
         id_columns = [
             (edges, columns.source),
@@ -57,17 +67,28 @@ def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Or
         ]
         id_type = id_types.common_type([_id_type(con, table, column) for table, column in id_columns])
         source, target, *others = (id_types.as_key(identifier(column), id_type) for _, column in id_columns)
-        weight = _weight_sql(con, edges, columns.weight)
-        rows = sql.arrow(
-            con, f"FROM (SELECT {source}, {target}, {weight} FROM {edges.table}) _(source, target, weight)"
-        )
+        selected = {"source": source, "target": target, "weight": _weight_sql(con, edges, columns.weight)}
+        if columns.reverse is not None:
+            selected["reverse"] = _weight_sql(con, edges, columns.reverse)
+        rows = _limited(con, selected.values(), edges, memory).rename_columns(list(selected))
         extra_ids = [
-            sql.arrow(con, f"SELECT {key} FROM {v.table}").column(0)
-            for key, v in zip(others, vertex_lists, strict=True)
+            _limited(con, [key], v, memory).column(0) for key, v in zip(others, vertex_lists, strict=True)
         ]
+    declares_directed = edges.file.directed if edges.file else None
+    if directed and declares_directed is False and columns.reverse is None:
+        rows = pa.concat_tables([rows, rows.select([1, 0, 2]).rename_columns(rows.column_names)])
     if nulls := sum(ids.null_count for ids in extra_ids):
         raise AdoError(f"vertices holds {nulls:,} NULL ids. Filter them out in a view.")
-    return clean_graph(rows, extra_ids, id_type), Origin(edges.name, *columns)
+    graph, doubt = clean_graph(rows, extra_ids, id_type, directed, options.weighted)
+    return graph, Origin(
+        edges.name, *columns, bool(declares_directed), None if declares_directed is False else doubt
+    )
+
+
+def _limited(con: Connection, expressions: Iterable[str], given: Input, memory: float) -> pa.Table:
+    rows = sql.arrow(con, f"SELECT {', '.join(expressions)} FROM {given.table} LIMIT {most_rows(memory) + 1}")
+    check_rows(len(rows), memory)
+    return rows
 
 
 def read_subset(con: Connection, given: Any, graph: Graph, option: str) -> Array:

@@ -1,6 +1,7 @@
 """Open whatever a user gives as a table: a name, a file, a relation, a DataFrame or Arrow data."""
 
 import contextlib
+import math
 import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,6 +13,11 @@ from ado_duck.db.names import is_local_file, table_sql
 from ado_duck.db.sql import Connection
 from ado_duck.errors import AdoError
 from ado_duck.graph import files
+from ado_duck.graph.objects import edges_of
+
+
+class MissingInput(AdoError):
+    pass
 
 
 class Input(NamedTuple):
@@ -22,10 +28,10 @@ class Input(NamedTuple):
 
 
 @contextlib.contextmanager
-def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Input]:
+def open_input(con: Connection, given: Any, edges: bool = False, memory: float = math.inf) -> Iterator[Input]:
     """The input as a table that `con` can query. With `edges`, a file may be in a graph format."""
     if isinstance(given, duckdb.DuckDBPyRelation):  # which may belong to another connection
-        given = capture.from_relation(given)
+        given = capture.from_relation(given, memory)
     if isinstance(given, capture.Captured):
         with capture.restored(con, given) as table:
             yield Input(given.name, table, given.types)
@@ -33,6 +39,9 @@ def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Inp
         file = files.read_edges(path) if edges else files.EdgeFile(files.read_table(path), None, None)
         with sql.as_view(con, file.table) as view:
             yield Input(os.path.abspath(path), view, _types(con, view), file)
+    elif edges and (graph := edges_of(given, memory)):
+        with sql.as_view(con, graph.table) as view:
+            yield Input(None, view, _types(con, view), graph)
     elif isinstance(given, str):
         try:
             types = _types(con, table_sql(given))
@@ -43,7 +52,7 @@ def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Inp
             duckdb.InvalidInputException,
         ) as error:
             reason = str(error).split("\n\nLINE")[0].replace("\n", " ")
-            raise AdoError(
+            raise MissingInput(
                 f"{given!r} is no file, and no table or view that can be read. {reason}"
             ) from error
         yield Input(given, table_sql(given), types)
@@ -58,7 +67,8 @@ def open_input(con: Connection, given: Any, edges: bool = False) -> Iterator[Inp
             except duckdb.InvalidInputException as error:
                 raise AdoError(
                     f"Cannot read a {type(given).__name__} as a table. "
-                    "Give a table's name, a path, a relation, a DataFrame or an Arrow table."
+                    "Give a table's name, a path, a relation, a DataFrame, an Arrow table, "
+                    "a SciPy sparse matrix or a NetworkX graph."
                 ) from error
             yield Input(None, view, _types(con, view))
 

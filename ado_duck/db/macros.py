@@ -2,49 +2,121 @@
 
 from ado_duck.db import catalog, id_types, sql
 from ado_duck.db.sql import identifier
-from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.loaded import Loaded, no_paths
 
 _LABEL_SHAPES = ("hub_labels", "pivot_labels")
+_SET_PARAMETERS = {"matrix": "", "nearest": ", k := 1", "within": ", radius"}
 
 
 def statements(database: str, oracle: Loaded) -> list[str]:
-    info = oracle.info
-    shape, id_type, is_restricted = info["shape"], info["id_type"], info["sources"] is not None
-    schema = identifier(catalog.schema_of(info["name"]))
-    u, v = id_types.as_id("u", id_type), id_types.as_id("v", id_type)
-    values = {
-        "main": identifier(database, "main"),
-        "database": identifier(database),
-        "schema": schema,
-        "name": info["name"],
-        "build_id": info["build_id"],
-        "pair": sql.render("pair", schema=schema, u=u, v=v),
-        "sources": f"{schema}.sources" if is_restricted else sql.render("sources/everyone", schema=schema),
-        **oracle.shape.sql_values,
-    }
-
-    def guarded(query: str) -> str:
-        return f"CASE WHEN {catalog.guard(info['name'], info['build_id'])} THEN ({query}) END"
-
-    query = sql.render(f"{shape}/distance", **values)
-    if is_restricted:
-        inner = sql.render(f"{shape}/distance", **values | {"pair": sql.render("sources/pair")})
-        query = sql.render("sources/distance", inner=inner, **values)
-    keys = ", ".join(id_types.as_key(argument, id_type) for argument in "uv")
-    distance = f"_ado_route('{info['build_id']}', {keys}, {guarded(query)})"
-
-    if shape in _LABEL_SHAPES:
-        label = guarded(sql.render(f"{shape}/label", vertex=sql.render("vertex", v=v, **values), **values))
-    else:
-        label = sql.render("no_label", method=info["method"])
+    macros = _Macros(database, oracle)
     result = [
-        sql.render("functions", distance=distance, label=label, **values),
-        sql.render("label_distance", scope="", place=f"{values['main']}."),
+        macros.render("functions", distance=macros.distance(), label=macros.label(), path=macros.path()),
+        sql.render("label_distance", scope="", place=f"{identifier(database, 'main')}."),
+        *map(macros.about_sets, _SET_PARAMETERS),
     ]
-    if values.get("has_cover"):
+    if oracle.shape.sql_values.get("has_cover"):
         result.append(
-            sql.render(
-                "pivot_labels/cover", tree=guarded(sql.render("pivot_labels/tree", **values)), **values
-            )
+            macros.render("pivot_labels/cover", tree=macros.guarded(macros.render("pivot_labels/tree")))
         )
     return result
+
+
+class _Macros:
+    def __init__(self, database: str, oracle: Loaded) -> None:
+        info = self._info = oracle.info
+        self._shape, self._id_type = info["shape"], info["id_type"]
+        schema = identifier(catalog.schema_of(info["name"]))
+        u, v = (id_types.as_id(argument, self._id_type) for argument in "uv")
+        self._values = {
+            "main": identifier(database, "main"),
+            "database": identifier(database),
+            "schema": schema,
+            "name": info["name"],
+            "build_id": info["build_id"],
+            "directed": info["directed"],
+            "guard": catalog.guard(info["name"], info["build_id"]),
+            "v": v,
+            "pair": sql.render("pair", schema=schema, u=u, v=v),
+            "sources": sql.render("sources/everyone", schema=schema)
+            if info["sources"] is None
+            else f"{schema}.sources",
+            **oracle.shape.sql_values,
+        }
+
+    def render(self, template: str, /, **values: object) -> str:
+        return sql.render(template, **self._values | values)
+
+    def guarded(self, query: str) -> str:
+        return f"CASE WHEN {self._values['guard']} THEN ({query}) END"
+
+    def distance(self) -> str:
+        if self._info["sources"] is None:
+            return self._routed("_ado_route", self.render(f"{self._shape}/distance"))
+        return self._routed("_ado_route", self.render("sources/distance", inner=self._between_stand_ins()))
+
+    def label(self) -> str:
+        if self._shape not in _LABEL_SHAPES:
+            message = (
+                f"Method {self._info['method']} has no labels. Build with method pruned or thorup_zwick."
+            )
+            return self.render("refusal", message=sql.literal(message))
+        template = "directed_label" if self._info["directed"] else "label"
+        return self.guarded(self.render(f"{self._shape}/{template}", vertex=self.render("vertex")))
+
+    def path(self) -> str:
+        if self._info["paths"] is None:
+            return self.render("refusal", message=sql.literal(no_paths(self._info)))
+        parts = {
+            "ends": "ends",
+            "arcs": "arcs",
+            "sides": "both_sides" if self._info["directed"] else "one_side",
+        }
+        query = self.render(
+            f"path/{self._info['paths']}",
+            **{blank: self.render(f"path/{part}") for blank, part in parts.items()},
+        )
+        route = "_ado_route_path" if id_types.has_integer_keys(self._id_type) else "_ado_route_text_path"
+        return f"CAST({self._routed(route, query)} AS {self._id_type}[])"
+
+    def about_sets(self, question: str) -> str:
+        ids, key = id_types.as_id("_ado_given_id", self._id_type), id_types.as_key("vertex", self._id_type)
+        portable = self.render(
+            "sets/portable", between=self._between_sets(question), question=self.render(f"sets/{question}")
+        )
+        return self.render(
+            "sets/macro",
+            question=question,
+            parameter=_SET_PARAMETERS[question],
+            limits=self.render(f"sets/{question}_limits"),
+            portable=sql.literal(portable),
+            **{
+                table: self.render("sets/ids", id=ids, key=key, table=table)
+                for table in ("from_ids", "to_ids")
+            },
+        )
+
+    def _between_sets(self, question: str) -> str:
+        if self._shape == "matrix":
+            return self.render("sets/by_pair", inner=self._between_stand_ins())
+        entries, is_forest = f"{self._shape}/entries", self._shape == "forest"
+        near = self.render("sets/within_filter") if question == "within" else ""
+        blanks = {
+            "out": self.render(entries, ends="_ado_from", table="bunches", side=0),
+            "in": self.render(entries, ends="_ado_to", table=self._values.get("in_bunches"), side=1),
+            "length": "greatest(_ado_out.distance, _ado_in.distance)"
+            if is_forest
+            else "_ado_out.distance + _ado_in.distance",
+            "out_filter": near,
+            "in_filter": self.render("sets/nearest_filter")
+            if question == "nearest" and not is_forest
+            else near,
+        }
+        return self.render("sets/by_hub", **blanks)
+
+    def _between_stand_ins(self) -> str:
+        return self.render(f"{self._shape}/distance", pair=self.render("sources/pair"))
+
+    def _routed(self, route: str, query: str) -> str:
+        keys = ", ".join(id_types.as_key(argument, self._id_type) for argument in "uv")
+        return f"{route}('{self._info['build_id']}', {keys}, {self.guarded(query)})"

@@ -4,12 +4,14 @@ import contextlib
 import threading
 import uuid
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from ado_duck.db import catalog, sql
 from ado_duck.db.sql import Connection
+from ado_duck.db.tasks import Tasks, Watch
 from ado_duck.errors import AdoError
+from ado_duck.job import Job
 from ado_duck.options import Options
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 # Connections share one copy of each build, for as long as any of them uses it.
 _in_memory: "weakref.WeakValueDictionary[str, Loaded]" = weakref.WeakValueDictionary()
+# For a build that was overwritten, the one that took its place. Only this process can have written to the file.
+_successors: dict[str, str] = {}
 
 
 class Session:
@@ -27,7 +31,9 @@ class Session:
         self._connection = weakref.ref(con)
         self._held: dict[tuple[str, str], Loaded] = {}  # the last build used, by database and name
         self.file_columns: dict[tuple[object, ...], dict[str, str]] = {}
-        self._loading = threading.Lock()
+        self._stand_ins: dict[str, str] = {}  # the build that answers for one that is gone
+        self._loading = threading.RLock()
+        self.tasks: Tasks | None = None  # of the latest query that had any
 
     @contextlib.contextmanager
     def cursor(self, database: str | None = None) -> Iterator[Connection]:
@@ -40,10 +46,39 @@ class Session:
                 cursor.execute(f"USE {sql.identifier(database, 'main')}")
             yield cursor
 
-    def build(self, con: Connection, edges: Any, options: Options) -> "Loaded":
-        from ado_duck.db.building import build_oracle
+    def end_tasks(self) -> None:
+        """An interrupted call may still be winding down, and hold a transaction."""
+        if self.tasks is not None:
+            self.tasks.cancel()
+            self.tasks = None
 
-        return self._hold(catalog.current_database(con), options.name, build_oracle(con, edges, options))
+    def build(self, con: Connection, edges: Any, options: Options, watch: Watch = lambda: None) -> "Loaded":
+        from ado_duck.db.building import compute_oracle
+
+        return self.add(con, options, lambda job: compute_oracle(con, edges, options, job), watch)
+
+    def add(
+        self, con: Connection, options: Options, make: "Callable[[Job], Loaded]", watch: Watch = lambda: None
+    ) -> "Loaded":
+        """Make an oracle and store it in the current database. Nothing is written until it is complete in memory."""
+        from ado_duck.db import storage
+        from ado_duck.db.building import times
+
+        database, name = catalog.current_database(con), options.name
+        catalog.check_writable(con, database)
+        replaced = catalog.check_free(con, database, name, options.overwrite)
+        with job_for(con, options.max_memory, watch) as job:
+            oracle = make(job)
+            job.report("writing tables", 0, 1)
+            with sql.transaction(con):
+                if replaced is not None:
+                    storage.remove(con, database, name, replaced)
+                    _successors.update(dict.fromkeys(replaced.build_ids, oracle.info["build_id"]))
+                storage.write(con, database, oracle, job)
+                oracle.info = times(job.seconds) | oracle.info
+                storage.write_info(con, database, oracle.info)
+                job.check()
+        return self._hold(database, name, oracle)
 
     def drop(self, con: Connection, name: str) -> None:
         from ado_duck.db import storage
@@ -52,28 +87,51 @@ class Session:
         storage.drop(con, database, name)
         self._held.pop((database, name), None)
 
-    def load(self, con: Connection, database: str, name: str) -> "Loaded":
+    def load(self, con: Connection, database: str, name: str, with_network: bool) -> "Loaded":
         from ado_duck.db import storage
 
         with self._loading, sql.transaction(con):
             info = catalog.read_info(con, database, name)
-            oracle = _in_memory.get(info["build_id"]) or storage.read(con, database, name, info)
+            tables = storage.stored(con, database, name, info)
+            oracle = _in_memory.get(info["build_id"]) or tables.oracle()
+            if with_network and oracle.network is None:
+                oracle.network = tables.network(oracle)
             return self._hold(database, name, oracle)
 
-    def by_build_id(self, build_id: str) -> "Loaded":
-        """The oracle that a stored macro was written for, in whichever attached database."""
+    def by_build_id(self, build_id: str, with_network: bool = False) -> "Loaded":
+        """The oracle that a stored macro was written for, in whichever attached database.
+
+        If that was overwritten after the query began, and before it could be read, the new one answers all of it.
+        """
+        build_id = self._stand_ins.get(build_id, build_id)
         for oracle in list(self._held.values()):
-            if oracle.info["build_id"] == build_id:
+            if oracle.info["build_id"] == build_id and (oracle.network is not None or not with_network):
                 return oracle
         with self.cursor() as cursor, sql.transaction(cursor):
-            for database, name in catalog.oracles(cursor):
-                if any(info["build_id"] == build_id for info in catalog.info_rows(cursor, database, name)):
-                    return self.load(cursor, database, name)
+            places = {
+                info["build_id"]: (database, name)
+                for database, name in catalog.oracles(cursor)
+                for info in catalog.info_rows(cursor, database, name)
+            }
+            current = build_id
+            while current not in places and current in _successors:
+                current = _successors[current]
+            if current in places:
+                oracle = self.load(cursor, *places[current], with_network)
+                if current != build_id:
+                    stale = [old for old, new in self._stand_ins.items() if new == build_id]
+                    self._stand_ins.update(dict.fromkeys([build_id, *stale], current))
+                return oracle
         raise AdoError(
-            "The tables of this oracle are gone or replaced. If a transaction is open, end it and "
+            "The tables of this oracle are gone, or its info table is damaged. If a transaction is open, end it and "
             "run the query again; otherwise build the oracle again with overwrite."
         )
 
     def _hold(self, database: str, name: str, oracle: "Loaded") -> "Loaded":
         self._held[database, name] = _in_memory[oracle.info["build_id"]] = oracle
         return oracle
+
+
+def job_for(con: Connection, memory: float | None = None, watch: Watch = lambda: None) -> Job:
+    """With the connection's threads, and by default its memory limit."""
+    return Job(sql.value(con, "current_setting('threads')"), memory or sql.memory_limit(con), watch)

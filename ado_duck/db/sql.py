@@ -12,6 +12,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import duckdb
 
+from ado_duck.errors import AdoError
+from ado_duck.options import byte_count
+
 if TYPE_CHECKING:
     import pyarrow as pa
 
@@ -54,9 +57,14 @@ def value(con: Connection, expression: str) -> Any:
 
 def memory_limit(con: Connection) -> float:
     """In bytes."""
-    amount, _, unit = value(con, "current_setting('memory_limit')").partition(" ")
-    units = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"]
-    return float(amount) * 1024 ** units.index(unit) if unit in units else math.inf
+    return size_or_infinity(value(con, "current_setting('memory_limit')"))
+
+
+def size_or_infinity(size: str) -> float:
+    try:
+        return byte_count("", size)
+    except AdoError:
+        return math.inf
 
 
 def arrow(con: Connection, query: str) -> "pa.Table":

@@ -1,50 +1,53 @@
 """Write, read and drop an oracle's tables and macros."""
 
+import functools
+import itertools
+from collections.abc import Sequence
+
 import duckdb
-import numpy as np
 import pyarrow as pa
 
 from ado_duck.db import catalog, id_types, macros, sql
 from ado_duck.db.catalog import Info
 from ado_duck.db.sql import Connection, identifier
-from ado_duck.graph.graph import Graph
-from ado_duck.oracles import shape_reader
-from ado_duck.oracles.lists import values_of
+from ado_duck.errors import damaged
+from ado_duck.job import Job
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.oracles.shape import Damaged, Shape
+from ado_duck.oracles.shape import Damaged
+from ado_duck.oracles.tables import StoredOracle, tables_of
 
 _SHAPE_TABLES = {
-    "hub_labels": {"bunches"},
-    "pivot_labels": {"bunches", "pivots"},
-    "matrix": {"matrix"},
-    "forest": {"nodes", "leaves"},
+    "hub_labels": ["bunches"],
+    "pivot_labels": ["bunches", "pivots"],
+    "matrix": ["matrix"],
+    "forest": ["nodes", "leaves"],
 }
+_ID_COLUMNS = {("vertices", "vertex"), ("edges", "source"), ("edges", "target")}
+# Only the stored macros read these.
+_DERIVED_COLUMNS = {"hub_labels": ["signature"], "forest": ["paths", "diameters"]}
 
 
-def write(con: Connection, database: str, oracle: Loaded, graph: Graph) -> None:
+def write(con: Connection, database: str, oracle: Loaded, job: Job) -> None:
     """Store everything but the info row and the list of oracles. Call it in a transaction."""
-    info, name = oracle.info, oracle.info["name"]
-    schema = identifier(database, catalog.schema_of(name))
-    tables = {
-        "vertices": pa.table({"number": np.arange(len(oracle.ids)), "vertex": oracle.ids}),
-        "edges": pa.table(
-            {
-                "source": graph.ids.take(graph.sources),
-                "target": graph.ids.take(graph.targets),
-                "weight": graph.weights,
-            }
-        ),
-        **oracle.shape.tables(),
-    }
+    info = oracle.info
+    schema = identifier(database, catalog.schema_of(info["name"]))
     con.execute(sql.render("tables", schema=schema, id_type=info["id_type"]))
-    con.execute(sql.render(f"{info['shape']}/tables", schema=schema, **oracle.shape.sql_values))
-    if "sources" in tables:
+    for table in _shape_tables(info) if info["directed"] else ["bunches"]:
+        con.execute(
+            sql.render(f"{info['shape']}/tables", schema=schema, table=table, **oracle.shape.sql_values)
+        )
+    if info["sources"] is not None:
         con.execute(sql.render("sources/tables", schema=schema))
-    for table, rows in tables.items():
+    for table, rows in tables_of(oracle).items():
+        job.check()
         with sql.as_view(con, rows) as view:
             con.execute(f"INSERT INTO {schema}.{table} BY NAME FROM {view}")
     for statement in macros.statements(database, oracle):
         con.execute(statement)
+
+
+def _shape_tables(info: Info) -> list[str]:
+    return _SHAPE_TABLES[info["shape"]] + ["in_bunches"] * bool(info.get("directed"))
 
 
 def write_info(con: Connection, database: str, info: Info) -> None:
@@ -56,48 +59,41 @@ def write_info(con: Connection, database: str, info: Info) -> None:
     _write_listing(con, database)
 
 
-def read(con: Connection, database: str, name: str, info: Info) -> Loaded:
-    def read_table(table: str, *columns: str, keys: int = 1) -> pa.Table:
-        query = f"SELECT {', '.join(columns)} FROM {identifier(database, catalog.schema_of(name), table)}"
-        rows = sql.arrow(con, query)
-        # Rows come back as they were written unless they were copied about, and sorting lists is slow.
-        return (
-            rows if _in_order(rows, keys) else sql.arrow(con, f"{query} ORDER BY {', '.join(columns[:keys])}")
-        )
+def stored(con: Connection, database: str, name: str, info: Info, is_whole: bool = False) -> StoredOracle:
+    """Use it within the transaction that read `info`."""
+    fetch = functools.partial(_fetch, con, identifier(database, catalog.schema_of(name)), info["id_type"])
+    return StoredOracle(fetch, info | {"name": name}, is_whole)
 
+
+def _fetch(con: Connection, schema: str, id_type: str, table: str, columns: Sequence[str]) -> pa.Table:
+    def expression(column: str) -> str:
+        if (table, column) in _ID_COLUMNS:
+            return id_types.as_key(column, id_type)
+        return f"{column}::BLOB" if column == "signature" else column
+
+    selected = ", ".join(f"{expression(column)} AS {column}" for column in columns)
     try:
-        if info["id_type"] not in id_types.ID_TYPES:
-            raise Damaged(f"{info['id_type']!r} is no type of id")
-        vertices = read_table("vertices", "number", f"{id_types.as_key('vertex', info['id_type'])} AS id")
-        if vertices["id"].null_count or not np.array_equal(
-            values_of(vertices["number"]), np.arange(info["vertices"])
-        ):
-            raise Damaged("vertices are missing or added")
-        shape: Shape
-        if info["sources"] is None:
-            shape = shape_reader(info["shape"])(read_table, len(vertices))
-        else:
-            from ado_duck.oracles.restricted import Restricted
-
-            shape = Restricted.from_tables(read_table, len(vertices), shape_reader(info["shape"]))
-        if shape.entries != info["entries"]:
-            raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']:,}")
-    except (
-        Damaged,
-        KeyError,
-        duckdb.CatalogException,
-        duckdb.BinderException,
-        duckdb.ConversionException,
-    ) as error:
-        raise catalog.damaged(name, str(error).splitlines()[0]) from error
-    return Loaded(info, vertices["id"].combine_chunks(), shape)
+        return sql.arrow(con, f"SELECT {selected} FROM {schema}.{table}")
+    except (duckdb.CatalogException, duckdb.BinderException, duckdb.ConversionException) as error:
+        raise Damaged(error) from error
 
 
-def _in_order(rows: pa.Table, keys: int) -> bool:
-    combined = np.zeros(len(rows), np.int64)
-    for column in rows.columns[:keys]:
-        combined = (combined << 32) + values_of(column)
-    return bool((combined[1:] >= combined[:-1]).all())
+def read_checked(con: Connection, database: str, name: str, holdings: catalog.Holdings) -> Loaded:
+    """Read the whole oracle, and check also what only the stored macros use. Call it in a transaction."""
+    info = catalog.read_info(con, database, name)
+    tables = stored(con, database, name, info, is_whole=True)
+    oracle = tables.oracle()
+    with tables.reporting_damage():
+        for table in _shape_tables(info):
+            if info["shape"] in _DERIVED_COLUMNS and table != "nodes":
+                tables(table, *_DERIVED_COLUMNS[info["shape"]])
+    wanted = ["distance", "label"] + ["path", "matrix", "nearest", "within"] * (info["format_version"] > 1)
+    for function in (f"{name}_{suffix}" for suffix in wanted):
+        if function not in dict(holdings.macros):
+            raise damaged(name, f"the macro {function} is gone")
+    if holdings.build_ids != {info["build_id"]}:
+        raise damaged(name, "its macros belong to another build")
+    return oracle
 
 
 def drop(con: Connection, database: str, name: str) -> None:
@@ -125,9 +121,10 @@ def remove(con: Connection, database: str, name: str, holdings: catalog.Holdings
         catalog.info_rows(con, database, name) if (database, name) in catalog.oracles(con, database) else []
     )
     if found and found[0].get("shape") in _SHAPE_TABLES:
-        own = _SHAPE_TABLES[found[0]["shape"]] | ({"sources"} if found[0].get("sources") else set())
+        own = _shape_tables(found[0]) + ["sources"] * bool(found[0].get("sources"))
+        own += ["shortcuts", "checksums"] * (found[0].get("format_version") != 1)
     else:
-        own = {"sources"}.union(*_SHAPE_TABLES.values())
+        own = ["sources", "in_bunches", "shortcuts", "checksums", *itertools.chain(*_SHAPE_TABLES.values())]
     for table in "info", "vertices", "edges", *own:
         con.execute(f"DROP TABLE IF EXISTS {identifier(database, catalog.schema_of(name), table)}")
 

@@ -31,6 +31,7 @@ class Columns(NamedTuple):
     source: str
     target: str
     weight: str | None  # None: every edge weighs 1
+    reverse: str | None = None  # the weight from target to source
 
 
 def find_columns(
@@ -40,17 +41,43 @@ def find_columns(
     target: str | None = None,
     weight: str | None = None,
     weighted: bool = True,
+    reverse: str | None = None,
+    directed: bool = False,
 ) -> Columns:
-    """Complete the user's choice of columns.
+    """Complete the user's choice of columns. With a reverse weight, even a count of hops needs the weight's sign.
 
     >>> find_columns(["FromNodeId", "ToNodeId", "toll"], numeric={"toll"})
-    Columns(source='FromNodeId', target='ToNodeId', weight='toll')
+    Columns(source='FromNodeId', target='ToNodeId', weight='toll', reverse=None)
     """
-    weight = None if weight is None else _named(names, weight)
-    source, target = find_endpoints([name for name in names if name != weight], source, target)
-    if weighted and weight is None:
-        weight = _find_weight([name for name in names if name not in (source, target)], numeric)
-    return Columns(source, target, weight)
+    weight, reverse = (None if name is None else _named(names, name) for name in (weight, reverse))
+    plain = {plain_name(name): name for name in names}
+    if reverse is None:
+        reverse = _find_reverse(plain, weight, directed)
+    source, target = find_endpoints([name for name in names if name not in (weight, reverse)], source, target)
+    if reverse is not None and weight is None:
+        weight = (
+            plain.get(plain_name(reverse).replace("reverse", ""))
+            if "reverse" in plain_name(reverse)
+            else None
+        )
+    if (weighted or reverse is not None) and weight is None:
+        weight = _find_weight([name for name in names if name not in (source, target, reverse)], numeric)
+    return Columns(source, target, weight, reverse)
+
+
+def _find_reverse(plain: dict[str, str], weight: str | None, directed: bool) -> str | None:
+    """pgRouting's reverse_cost, or the like of it for the chosen weight. `plain` holds the columns by plain name."""
+    if weight is not None and (own := plain.get("reverse" + plain_name(weight))):
+        return own
+    usual = plain.get("reversecost")
+    if weight is None or usual is None or "cost" not in plain:
+        return None if usual == weight else usual
+    if directed and usual != weight:  # it belongs to another weight, perhaps in other units
+        raise AdoError(
+            f"{usual} is the reverse of {plain['cost']}, not of {weight}. Set reverse_weight: to {weight} if every "
+            "edge goes both ways, or else to a view's column that is negative on one-way edges."
+        )
+    return None
 
 
 def find_endpoints(

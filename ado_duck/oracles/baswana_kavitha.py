@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.algorithms.augmented_scheme import stretch_2_rows, stretch_7_3_rows
-from ado_duck.algorithms.clusters import Clusters, bunches_of
+from ado_duck.algorithms.clusters import Clusters, bunches_of, cluster_entry_bytes
 from ado_duck.algorithms.emulator import emulator
 from ado_duck.algorithms.levels import Pivots, find_pivots, sample_levels, useful_levels
 from ado_duck.algorithms.scheme import halving_levels, scheme_rows
@@ -21,6 +21,7 @@ from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles.labels import PivotLabels
 from ado_duck.oracles.matrix import Matrix, check_room
+from ado_duck.oracles.room import labels_must_fit
 from ado_duck.oracles.shape import Built
 
 _TOLERANCE = 2  # times the expected size; by Markov's inequality, half of all samples at least stay below it
@@ -40,7 +41,13 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     random = np.random.default_rng(options.seed)
     if k > 1:
         adjacency, layout = surveyed(graph.adjacency())
-        return Built(_labels(adjacency, layout, k, random, job), layout.order, 2 * k - 1, k)
+        n = adjacency.vertex_count
+
+        def size(k: int) -> float:
+            return cluster_entry_bytes(layout.dtype) * useful_levels(n, k) * n ** (1 + 1 / k)
+
+        with labels_must_fit(job, k, n.bit_length(), size, size(k)):
+            return Built(_labels(adjacency, layout, k, random, job), layout.order, 2 * k - 1, k)
 
     asked = options.stretch or 1
     if asked < 2:

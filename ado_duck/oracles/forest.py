@@ -1,5 +1,6 @@
 """The forest shape: trees, each answering for the vertices that it pads."""
 
+import functools
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -7,9 +8,12 @@ import pyarrow as pa
 
 from ado_duck.algorithms.forest_queries import Leaves, best_tree, index_gaps
 from ado_duck.algorithms.trees import Tree, heavy_paths
-from ado_duck.arrays import Array, offsets_of, ranges
+from ado_duck.arrays import Array, Bunches, offsets_of, ranges
+from ado_duck.oracles.labels import two_sided
 from ado_duck.oracles.lists import check_range, list_table, values_of
 from ado_duck.oracles.shape import Damaged, Reader
+
+LEAF_BYTES = 300  # what a leaf adds to a build's peak memory, with its nodes and heavy paths
 
 
 class PaddedTree(NamedTuple):
@@ -47,11 +51,44 @@ class Forest:
             gaps[firsts[number] :][: len(after)] = tree.diameter[tree.parent[after]]
         self._leaves = Leaves(offsets, places, np.ascontiguousarray(runs.reshape(4, vertex_count).T))
         self._gaps = index_gaps(gaps)
+        self.hub_count = 2 * sum(len(tree.parent) for tree, _ in trees)
 
     def distances(self, sources: Array, targets: Array) -> Array:
         out = np.empty(len(sources))
         best_tree(self._leaves, self._gaps, sources, targets, out)
         return out
+
+    def labels(self, vertices: Array, inward: bool) -> tuple[Bunches, Array]:
+        """A leaf's hubs are its ancestors, whose diameters count on the source's side."""
+        parent, diameter, leaf_nodes, is_padded = self._nodes
+        first, stop = self._leaves.runs[vertices, :2].T
+        leaves = self._leaves.places[ranges(self._leaves.offsets[vertices] + first, stop - first)]
+        owners, nodes, padded = (
+            np.repeat(np.arange(len(vertices)), stop - first),
+            leaf_nodes[leaves],
+            is_padded[leaves],
+        )
+        steps = [(owners, nodes, padded)]
+        while len(nodes):
+            goes_on = parent[nodes] >= 0
+            owners, nodes, padded = owners[goes_on], parent[nodes[goes_on]], padded[goes_on]
+            steps.append((owners, nodes, padded))
+        owners, nodes, padded = map(np.concatenate, zip(*steps, strict=True))
+        entries = owners, nodes, np.zeros(len(nodes)) if inward else diameter[nodes]
+        return two_sided(len(vertices), [column[padded] for column in entries], entries, inward)
+
+    @functools.cached_property
+    def _nodes(self) -> tuple[Array, Array, Array, Array]:
+        """Numbered through all trees: each node's parent and diameter, and each leaf's node and padding."""
+        parent, diameter, vertex = map(np.concatenate, zip(*(tree for tree, _ in self.trees), strict=True))
+        sizes = np.array([len(tree.parent) for tree, _ in self.trees])
+        parent = np.where(parent < 0, -1, parent + np.repeat(offsets_of(sizes)[:-1], sizes))
+        return (
+            parent,
+            diameter,
+            np.flatnonzero(vertex >= 0),
+            np.concatenate([padded for _, padded in self.trees]),
+        )
 
     def tables(self) -> dict[str, pa.Table]:
         if not self.trees:
@@ -86,15 +123,9 @@ class Forest:
 
     @classmethod
     def from_tables(cls, read: Reader, vertex_count: int) -> Self:
-        table = read(
-            "nodes",
-            "tree::INTEGER",
-            "node::INTEGER",
-            "coalesce(parent, -1)::INTEGER",
-            "diameter::DOUBLE",
-            keys=2,
-        )
-        tree_numbers, nodes, parent, diameter = map(values_of, table.columns)
+        *keys, parents, diameters = read("nodes", "parent", "diameter").columns
+        tree_numbers, nodes, parent = (values_of(c, np.int32) for c in (*keys, parents.fill_null(-1)))
+        diameter = values_of(diameters, float)
         check_range("tree", tree_numbers, 0, len(nodes))
         sizes = np.bincount(tree_numbers)
         starts = offsets_of(sizes)
@@ -103,8 +134,10 @@ class Forest:
         check_range("parent", parent[nodes > 0], 0, len(nodes))
         check_range("diameter", diameter, 0, np.inf)
 
-        table = read("leaves", "number::INTEGER", "tree::INTEGER", "node::INTEGER", "padded::TINYINT")
-        numbers, leaf_trees, leaf_nodes, leaf_padded = map(values_of, table.columns)
+        table = read("leaves", "node", "padded")
+        numbers, leaf_trees, leaf_nodes, leaf_padded = (
+            values_of(column, np.int32) for column in table.columns
+        )
         check_range("number", numbers, 0, vertex_count - 1)
         check_range("tree", leaf_trees, 0, len(sizes) - 1)
         if np.any((leaf_nodes < 0) | (leaf_nodes >= sizes[leaf_trees])):

@@ -15,7 +15,7 @@ from ado_duck.arrays import Array
 from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
 from ado_duck.options import Options
-from ado_duck.oracles.forest import Forest, PaddedTree
+from ado_duck.oracles.forest import LEAF_BYTES, Forest, PaddedTree
 from ado_duck.oracles.shape import Built
 
 _DEFAULT_TREES = 8
@@ -23,6 +23,7 @@ _DEFAULT_TREES = 8
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
     n, count = len(graph.ids), options.trees or _DEFAULT_TREES
+    job.check(count * n * LEAF_BYTES)
     sample, order = embeddings(graph, options)
 
     def sample_one(number: int, _stop: int, thread: int) -> PaddedTree:

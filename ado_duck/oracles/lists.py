@@ -27,8 +27,8 @@ def list_columns(
     read: Reader, table_name: str, vertex_count: int, **types: tuple[type, ...]
 ) -> tuple[Array, ...]:
     """From a table with one row a vertex: the offsets, and then the values of each column, of one of its types."""
-    table = read(table_name, "number", *types)
-    if not np.array_equal(values_of(table["number"]), np.arange(vertex_count)):
+    table = read(table_name, *types)
+    if len(table) != vertex_count or not np.array_equal(values_of(table["number"]), np.arange(vertex_count)):
         raise Damaged("rows are missing or repeated")
     sizes, values = [], []
     for name, allowed in types.items():
@@ -44,10 +44,12 @@ def list_columns(
     return offsets_of(sizes[0]), *values
 
 
-def values_of(column: pa.ChunkedArray) -> Array:
+def values_of(column: pa.ChunkedArray, dtype: type | None = None) -> Array:
     """A copy in NumPy. Arrow's own to_numpy would import pandas, which takes longer than reading an oracle."""
     if column.null_count:
         raise Damaged("they hold NULL")
+    if dtype is not None:
+        column = column.cast(pa.from_numpy_dtype(dtype))
     return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks or [pa.array([], column.type)]])
 
 

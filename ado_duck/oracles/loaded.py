@@ -1,31 +1,78 @@
-"""An oracle in memory: a shape, and the way from ids to its vertex numbers."""
+"""An oracle in memory: a shape, the way from ids to its vertex numbers, and perhaps its edges."""
 
+import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ado_duck.algorithms.id_lookup import Texts, find_dense, find_integers, find_texts, new_slots
-from ado_duck.arrays import Array
-from ado_duck.oracles.shape import Shape
+from ado_duck.arrays import Array, Shortcuts, offsets_of
+from ado_duck.errors import AdoError, damaged
+from ado_duck.graph.graph import Graph
+from ado_duck.oracles.shape import Damaged, Shape
+
+if TYPE_CHECKING:
+    from ado_duck.oracles.routes import Routes
 
 _Finder = Callable[[pa.Array, Array], None]
 
 
+class Network(NamedTuple):
+    """By the shape's vertex numbers, so the graph's edges are in no particular order."""
+
+    graph: Graph
+    shortcuts: Shortcuts
+
+
 class Loaded:
-    def __init__(self, info: dict[str, Any], ids: pa.Array, shape: Shape) -> None:
-        """`ids` holds each vertex number's id, as int64 or text."""
-        self.info, self.ids, self.shape = info, ids, shape
+    def __init__(
+        self, info: dict[str, Any], ids: pa.Array, shape: Shape, network: Network | None = None
+    ) -> None:
+        """`ids` holds each vertex number's id, as int64 or text. Distances need no network."""
+        self.info, self.ids, self.shape, self.network = info, ids, shape, network
         self._find = _integer_finder(_integers(ids)) if ids.type == pa.int64() else _text_finder(ids)
 
     def numbers(self, ids: pa.Array) -> Array:
         """The vertex number of each id; -1 for NULL and for an unknown id."""
+        if (ids.type == pa.int64()) != (self.ids.type == pa.int64()):
+            raise AdoError(
+                f"Oracle {self.info['name']!r} has got ids of another type meanwhile. Run the query again."
+            )
         numbers = np.empty(len(ids), np.int32)
         self._find(ids, numbers)
         if ids.null_count:
             numbers[ids.is_null().to_numpy(zero_copy_only=False)] = -1
         return numbers
+
+    def paths(self, sources: Array, targets: Array) -> pa.Array:
+        """A list of ids for each pair of vertex numbers; NULL where the distance is NULL or infinite."""
+        if self.info["paths"] is None:
+            raise AdoError(no_paths(self.info))
+        has_path = self.shape.distances(sources, targets) < np.inf
+        sizes = np.zeros(len(sources), np.int64)
+        try:
+            sizes[has_path], vertices = self._routes.paths(sources[has_path], targets[has_path])
+        except Damaged as error:
+            raise damaged(self.info["name"], error) from None
+        return pa.LargeListArray.from_arrays(
+            offsets_of(sizes), self.ids.take(vertices), mask=pa.array(~has_path)
+        )
+
+    @functools.cached_property
+    def _routes(self) -> "Routes":
+        from ado_duck.oracles.routes import Routes
+
+        assert self.network is not None
+        labels: Any = getattr(self.shape, "inner", self.shape)
+        return Routes(*self.network, labels.bunches if self.info["paths"] == "labels" else None)
+
+
+def no_paths(info: dict[str, Any]) -> str:
+    if info["shape"].endswith("labels"):
+        return "A matrix that is read in one pass leaves no edges for paths. Build with method pruned."
+    return f"Method {info['method']} has no paths. Build with method pruned or thorup_zwick."
 
 
 def _integer_finder(known: Array) -> _Finder:

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.algorithms.triangle import fold_rows, look_up
-from ado_duck.arrays import Array
-from ado_duck.errors import AdoError
+from ado_duck.arrays import Array, Bunches
+from ado_duck.errors import too_large
 from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
 from ado_duck.oracles.lists import check_range, list_columns, list_table
@@ -15,13 +15,13 @@ from ado_duck.oracles.shape import Damaged, Reader
 
 # Entries in a stored row. A join copies a whole list for each pair, and hashes a row for each list.
 _BLOCK = 16
-_BYTES_PER_EDGE = 72  # both arcs, in the graph and in two subgraphs
 
 
 class Matrix:
     """Answers in O(1), from the lower triangle."""
 
     name = "matrix"
+    hub_count = 0
 
     def __init__(self, triangle: Array) -> None:
         self.triangle = triangle
@@ -40,6 +40,9 @@ class Matrix:
         look_up(self.triangle, sources, targets, out)
         return out
 
+    def labels(self, vertices: Array, inward: bool) -> tuple[Bunches, Array]:
+        raise NotImplementedError
+
     def tables(self) -> dict[str, pa.Table]:
         offsets = _block_offsets(self.entries)
         numbers = np.arange(len(offsets) - 1, dtype=np.int32)
@@ -47,6 +50,8 @@ class Matrix:
 
     @classmethod
     def from_tables(cls, read: Reader, vertex_count: int) -> Self:
+        if _pair_count(vertex_count) != read.info["entries"]:
+            raise Damaged("the matrix has another size than the vertices need")
         expected = _block_offsets(_pair_count(vertex_count))
         offsets, triangle = list_columns(read, "matrix", len(expected) - 1, distances=(np.float64,))
         if not np.array_equal(offsets, expected):
@@ -56,15 +61,12 @@ class Matrix:
 
 
 def check_room(graph: Graph, job: Job) -> None:
-    """Refuse a build whose n × n estimates, triangle and subgraphs would not fit in memory."""
+    """Refuse a build whose n × n estimates and triangle would not fit in memory."""
     n = len(graph.ids)
-    needed = 8 * (n * n + _pair_count(n)) + _BYTES_PER_EDGE * len(graph.weights)
+    needed = job.reserved + 8 * (n * n + _pair_count(n))
     if needed > job.memory:
-        raise AdoError(
-            f"A matrix for {n:,} vertices needs {_size(needed)} to build, and the memory limit is "
-            f"{_size(job.memory)}. Raise memory_limit, or use method 'baswana_kavitha' at stretch 3 or "
-            "method 'pruned', which store no matrix."
-        )
+        advice = "use method 'pruned', or 'baswana_kavitha' at stretch 3, which store no matrix"
+        raise too_large(f"A matrix for {n:,} vertices needs", needed, job.memory, advice)
 
 
 def _pair_count(vertex_count: int) -> int:
@@ -73,7 +75,3 @@ def _pair_count(vertex_count: int) -> int:
 
 def _block_offsets(entries: int) -> Array:
     return np.append(np.arange(0, entries, _BLOCK), entries)
-
-
-def _size(byte_count: float) -> str:
-    return f"{byte_count / 2**30:,.1f} GiB" if byte_count >= 2**30 else f"{byte_count / 2**20:,.1f} MiB"

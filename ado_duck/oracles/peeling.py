@@ -10,7 +10,7 @@ from ado_duck.arrays import Array
 from ado_duck.errors import AdoError
 from ado_duck.job import Job
 from ado_duck.options import MAX_K, Options
-from ado_duck.oracles.forest import Forest, PaddedTree
+from ado_duck.oracles.forest import LEAF_BYTES, Forest, PaddedTree
 
 # Trees sampled side by side on the same vertices (Schwob 6.2). It is fixed, so that threads change no answer.
 _BATCH = 8
@@ -46,7 +46,7 @@ def peel(sample: Sampler, vertex_count: int, options: Options, job: Job) -> Fore
     left = is_source.copy() if options.restriction in ("hierarchy", "nearest") else ~nobody
     always = {"hierarchy": ~is_source, "compact": is_source}.get(options.restriction or "", nobody)
     seeds, total = np.random.SeedSequence(options.seed), int(left.sum())
-    trees = []
+    trees, leaves = [], 0
 
     def sample_one(i: int, _stop: int, _thread: int) -> tuple[Tree, Array]:
         return sample(left | always, left, np.random.default_rng(batch[i]))
@@ -60,4 +60,6 @@ def peel(sample: Sampler, vertex_count: int, options: Options, job: Job) -> Fore
                 own = restricted(tree, always | (padded if options.restriction == "compact" else left))
                 trees.append(PaddedTree(own, padded[own.vertex[own.vertex >= 0]]))
                 left &= ~padded
+                leaves += len(trees[-1].padded)
+        job.check(leaves * LEAF_BYTES)
     return Forest(trees, total if options.restriction == "nearest" else vertex_count)

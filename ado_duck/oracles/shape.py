@@ -1,10 +1,10 @@
 """What every method ends in."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import pyarrow as pa
 
-from ado_duck.arrays import Array
+from ado_duck.arrays import Array, Bunches, Shortcuts
 
 
 class Shape(Protocol):
@@ -17,17 +17,27 @@ class Shape(Protocol):
     name: str
     entries: int
     sql_values: dict[str, object]  # for the blanks in its SQL
+    hub_count: int  # 0 if it has no `labels`
 
     def distances(self, sources: Array, targets: Array) -> Array:
         """Takes int32 vertex numbers; -1 gives NaN. Safe on several threads."""
+
+    def labels(self, vertices: Array, inward: bool) -> tuple[Bunches, Array]:
+        """Bunches, and the row of each vertex, such that the least sum at a shared hub is just the answer.
+
+        A pair's source takes its label with `inward` false, and its target with true.
+        """
 
     def tables(self) -> dict[str, pa.Table]:
         """The rows to store, by table name."""
 
 
 class Reader(Protocol):
-    def __call__(self, table: str, *columns: str, keys: int = 1) -> pa.Table:
-        """These columns or expressions, sorted by the first `keys` of them, which are integers."""
+    info: dict[str, Any]
+    is_whole: bool  # whether the shape is to be stored again, and so needs what no lookup does
+
+    def __call__(self, table: str, *columns: str) -> pa.Table:
+        """The table's keys and these columns, sorted by the keys."""
 
 
 class Damaged(Exception):
@@ -39,3 +49,4 @@ class Built(NamedTuple):
     order: Array  # the graph's vertex for each of the shape's numbers
     stretch: float | None
     k: int | None
+    shortcuts: Shortcuts | None = None  # that the labels' ways use besides edges

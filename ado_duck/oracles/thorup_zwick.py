@@ -3,12 +3,20 @@
 With sources, only they are centres (Roditty, Thorup and Zwick; see Schwob, section 5).
 """
 
+import contextlib
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ado_duck.algorithms.clusters import TooManyEntries, bunches_of, grow_clusters, parents_of
+from ado_duck.algorithms.bunch_sizes import mean_unpruned_size
+from ado_duck.algorithms.clusters import (
+    TooManyEntries,
+    bunches_of,
+    cluster_entry_bytes,
+    grow_clusters,
+    parents_of,
+)
 from ado_duck.algorithms.hitting_sets import hitting_levels
 from ado_duck.algorithms.levels import (
     SIZE_TOLERANCE,
@@ -18,12 +26,13 @@ from ado_duck.algorithms.levels import (
     sample_levels,
     useful_levels,
 )
-from ado_duck.algorithms.sweeps import surveyed
+from ado_duck.algorithms.sweeps import Survey, surveyed
 from ado_duck.arrays import Adjacency, Array
 from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles.labels import PivotLabels
+from ado_duck.oracles.room import labels_must_fit, sampled_vertices
 from ado_duck.oracles.shape import Built
 
 
@@ -35,16 +44,15 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     levels = useful_levels(centre_count, k)
     has_cover = options.restriction != "nearest"
 
-    for level, most_entries in _hierarchies(adjacency, centre_count, levels, options, job):
-        pivots = find_pivots(adjacency, level, levels, job)
-        cut = cut_at(pivots, level, layout.limit)
-        try:
-            clusters = grow_clusters(
-                adjacency, np.arange(centre_count), cut, layout.dtype, job, has_cover, most_entries
-            )
-        except TooManyEntries:
-            continue
-        break
+    with clusters_must_fit(adjacency, centre_count, k, layout, options, job):
+        for level, most_entries in hierarchies(adjacency, centre_count, levels, options, job):
+            pivots = find_pivots(adjacency, level, levels, job)
+            cut = cut_at(pivots, level, layout.limit)
+            with contextlib.suppress(TooManyEntries):
+                clusters = grow_clusters(
+                    adjacency, np.arange(centre_count), cut, layout.dtype, job, has_cover, most_entries
+                )
+                break
 
     if has_cover:
         parents = parents_of(clusters, n)
@@ -55,7 +63,25 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     return Built(shape, layout.order, 2 * k - 1, k)
 
 
-def _hierarchies(
+def clusters_must_fit(
+    graph: Adjacency, centre_count: int, k: int, layout: Survey, options: Options, job: Job
+) -> contextlib.AbstractContextManager[None]:
+    n, each = graph.vertex_count, cluster_entry_bytes(layout.dtype)
+    sampled = Options(seed=options.seed, sampling=options.sampling)
+
+    def estimate(k: int) -> float:
+        levels = useful_levels(centre_count, k)
+        level, _ = next(hierarchies(graph, centre_count, levels, sampled, job))
+        entries = mean_unpruned_size(graph, level, centre_count, sampled_vertices(n), job)
+        if options.deterministic and levels > 1:  # the hitting sets' lists of nearest centres
+            entries = max(entries, centre_count ** (1 / levels) * math.log(n) * 12 / each)
+        return each * n * (entries + levels)
+
+    at_worst = each * n * SIZE_TOLERANCE * k * centre_count ** (1 / k)
+    return labels_must_fit(job, k, centre_count.bit_length(), estimate, at_worst)
+
+
+def hierarchies(
     graph: Adjacency, centre_count: int, k: int, options: Options, job: Job
 ) -> Iterator[tuple[Array, float]]:
     """Levels to try, each with the number of entries above which the next should be tried."""

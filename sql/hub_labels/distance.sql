@@ -11,6 +11,6 @@ FROM (
         _ado_y.distances AS _ado_far
     FROM ${pair}
     JOIN ${schema}.bunches _ado_x ON _ado_x.number = _ado_u.number
-    JOIN ${schema}.bunches _ado_y ON _ado_y.number = _ado_v.number
+    JOIN ${schema}.${in_bunches} _ado_y ON _ado_y.number = _ado_v.number
 ) _ado_entries
 WHERE get_bit(_ado_signature, _ado_hub & ${last_bit}) = 1 OR _ado_hub = _ado_self

@@ -1,4 +1,4 @@
-CREATE TABLE ${schema}.bunches (
+CREATE TABLE ${schema}.${table} (
     number INTEGER,
     hubs INTEGER[],
     distances ${distance_type}[],

@@ -1,0 +1,102 @@
+"""The compiled side of the stored macros (sql/routes.sql)."""
+
+import itertools
+import threading
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.arrays import Array, offsets_of, ranges
+from ado_duck.db import sql
+from ado_duck.db.session import Session
+from ado_duck.db.sql import Connection
+
+if TYPE_CHECKING:
+    from ado_duck.oracles.loaded import Loaded
+    from ado_duck.oracles.targets import Targets
+
+# Targets in a block. DuckDB asks for 2,048 sources at a time, and the answers to those must fit in memory.
+_WIDTHS = {"matrix": 1024, "within": 32_768, "nearest": 2**31}
+
+
+class Lookups:
+    def __init__(self, con: Connection, session: Session) -> None:
+        self._session = session
+        self._build_ids: dict[int, str] = {}  # by handle, which is cheaper to pass with every row
+        self._indexes: dict[int, tuple[Loaded, Targets]] = {}  # of the latest query that had any
+        self._query, self._index_numbers, self._lock = -1, itertools.count(), threading.Lock()
+
+        token, found = session.token, "STRUCT(place INTEGER, distance DOUBLE, rank BIGINT)[]"
+        sql.create_function(con, f"_ado_open_{token}", self.open, "BIGINT")
+        sql.create_function(con, f"_ado_sets_{token}", self.sets_query, "VARCHAR")
+        sql.create_batch_function(con, f"_ado_lookup_{token}", self.distances, "DOUBLE")
+        sql.create_batch_function(con, f"_ado_path_{token}", self.paths, "BIGINT[]")
+        sql.create_batch_function(con, f"_ado_text_path_{token}", self.paths, "VARCHAR[]")
+        sql.create_batch_function(con, f"_ado_index_{token}", self.index, "BIGINT", side_effects=True)
+        sql.create_batch_function(con, f"_ado_rows_{token}", self.rows, "DOUBLE[]")
+        sql.create_batch_function(con, f"_ado_closest_{token}", self.closest, found)
+        con.execute(sql.render("routes", token=token))
+
+    def open(self, build_id: str, with_network: bool) -> int:
+        """Runs while the query is planned, so that all of DuckDB's threads are free to read the tables."""
+        self._session.by_build_id(build_id, with_network)
+        handle = hash(build_id)
+        self._build_ids[handle] = build_id
+        return handle
+
+    def distances(self, handles: pa.Array, sources: pa.Array, targets: pa.Array) -> pa.Array:
+        oracle = self._oracle(handles)
+        distances = oracle.shape.distances(oracle.numbers(sources), oracle.numbers(targets))
+        known = pa.py_buffer(np.packbits(distances == distances, bitorder="little"))
+        return _array(distances, known)
+
+    def paths(self, handles: pa.Array, sources: pa.Array, targets: pa.Array) -> pa.Array:
+        oracle = self._oracle(handles, with_network=True)
+        return oracle.paths(oracle.numbers(sources), oracle.numbers(targets))
+
+    def sets_query(self, build_id: str, question: str) -> str:
+        values = {
+            "token": self._session.token,
+            "build_id": sql.literal(build_id),
+            "width": _WIDTHS[question],
+            "rank": ", found.rank" if question == "nearest" else "",
+        }
+        last_part = sql.render(f"sets/compiled_{'matrix' if question == 'matrix' else 'closest'}", **values)
+        return sql.render("sets/compiled", question=last_part, **values)
+
+    def index(self, handles: pa.Array, queries: pa.Array, lists: pa.Array, *limits: pa.Array) -> pa.Array:
+        from ado_duck.oracles.targets import Targets
+
+        oracle, (width, k, radius) = self._oracle(handles), (limit[0].as_py() for limit in limits)
+        targets = Targets.of(oracle.shape, oracle.numbers(lists.flatten()), width, radius, k)
+        with self._lock:
+            if queries[0].as_py() != self._query:
+                self._query, self._indexes = queries[0].as_py(), {}
+            number = next(self._index_numbers)
+            self._indexes[number] = oracle, targets
+        return _array(np.array([number]))
+
+    def rows(self, handles: pa.Array, sources: pa.Array, blocks: pa.Array) -> pa.Array:
+        oracle, targets = self._indexes[handles[0].as_py()]
+        rows = targets.rows(oracle.numbers(sources), np.from_dlpack(blocks).copy())
+        return pa.LargeListArray.from_arrays(
+            _array(np.arange(len(rows) + 1) * targets.width), _array(rows.ravel())
+        )
+
+    def closest(self, handles: pa.Array, sources: pa.Array, blocks: pa.Array) -> pa.Array:
+        oracle, targets = self._indexes[handles[0].as_py()]
+        sizes, places, distances = targets.closest(oracle.numbers(sources), np.from_dlpack(blocks).copy())
+        columns = [_array(column) for column in (places, distances, ranges(np.ones_like(sizes), sizes))]
+        found = pa.StructArray.from_arrays(columns, ["place", "distance", "rank"])
+        return pa.LargeListArray.from_arrays(_array(offsets_of(sizes)), found)
+
+    def _oracle(self, handles: pa.Array, with_network: bool = False) -> "Loaded":
+        return self._session.by_build_id(self._build_ids[handles[0].as_py()], with_network)
+
+
+def _array(values: Array, known: pa.Buffer | None = None) -> pa.Array:
+    """Built by hand: pa.array would import pandas, and hand the GIL to another thread."""
+    return pa.Array.from_buffers(
+        pa.from_numpy_dtype(values.dtype), len(values), [known, pa.py_buffer(values)]
+    )

@@ -1,0 +1,87 @@
+"""ado_verify: are an oracle's tables as they were written, and its input as it was read?"""
+
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ado_duck.db import catalog, id_types, sql, storage
+from ado_duck.db.graphs import read_graph, read_matrix
+from ado_duck.db.inputs import MissingInput
+from ado_duck.db.sql import Connection
+from ado_duck.errors import AdoError
+from ado_duck.graph.graph import Graph
+from ado_duck.options import Options
+from ado_duck.oracles.from_matrix import complete_graph
+from ado_duck.oracles.loaded import Loaded
+
+_COLUMN_OPTIONS = ("source", "target", "weight", "reverse_weight")
+
+
+def verify(con: Connection, name: str, edges: Any = None) -> dict[str, Any]:
+    """`edges` stands in for the input that the oracle names."""
+    database = catalog.current_database(con)
+    with sql.transaction(con):
+        holdings = catalog.holdings(con, database, name)
+        try:
+            oracle = storage.read_checked(con, database, name, holdings)
+        except AdoError as error:
+            return {"intact": False, "up_to_date": None, "detail": str(error)}
+    tables = "The tables are intact"
+    if oracle.info["format_version"] == 1:
+        tables = "The tables are consistent, but have no checksums"
+    up_to_date, detail = _compare(con, oracle, oracle.info["input"] if edges is None else edges)
+    return {"intact": True, "up_to_date": up_to_date, "detail": f"{tables}. {detail}"}
+
+
+def _compare(con: Connection, oracle: Loaded, edges: Any) -> tuple[bool | None, str]:
+    assert oracle.network is not None
+    info, stored = oracle.info, oracle.network.graph
+    advice = "To compare with a table or file, give it as edges."
+    if edges is None:
+        return None, f"The input had no name. {advice}"
+    is_matrix = info["source_column"] is None
+    if is_matrix and not info["edges"] and info["method"] == "thorup_zwick":
+        return None, "The input was a matrix that was read in one pass, and is not stored to compare with."
+    columns = {option: info[f"{option}_column"] for option in _COLUMN_OPTIONS}
+    weighted = info["weighted"] is not False and info["weight_column"] is not None
+    try:
+        matrix = read_matrix(con, edges, None) if is_matrix else None
+        options = Options(directed=info["directed"], weighted=weighted, **columns)
+        current = read_graph(con, edges, options)[0] if matrix is None else complete_graph(matrix)
+    except MissingInput:
+        return None, f"The input {edges!r} is gone, or was temporary. {advice}"
+    except AdoError as error:
+        return False, f"The input no longer gives a graph: {error}"
+
+    changes = [f"{change}: {count:,}" for change, count in _changes(stored, current).items() if count]
+    if changes:
+        return (
+            False,
+            f"The input has changed since the build ({', '.join(changes)}). Build again with overwrite.",
+        )
+    return True, "The input has the same edges and weights as at the build."
+
+
+def _changes(stored: Graph, current: Graph) -> dict[str, int]:
+    same_kind = id_types.has_integer_keys(stored.id_type) == id_types.has_integer_keys(current.id_type)
+    new_ids, old_ids = (g.ids if same_kind else g.ids.cast("string") for g in (current, stored))
+    numbers = pc.index_in(new_ids, old_ids).fill_null(-1).to_numpy().astype(np.int64)
+    new_vertices = np.flatnonzero(numbers < 0)
+    numbers[new_vertices] = len(old_ids) + np.arange(len(new_vertices))
+
+    def keys(a: Any, b: Any) -> Any:
+        return a << 32 | b if stored.directed else np.minimum(a, b) << 32 | np.maximum(a, b)
+
+    kept, old, new = np.intersect1d(
+        keys(stored.sources.astype(np.int64), stored.targets.astype(np.int64)),
+        keys(numbers[current.sources], numbers[current.targets]),
+        assume_unique=True,
+        return_indices=True,
+    )
+    return {
+        "vertices added": len(new_vertices),
+        "edges added": len(current.weights) - len(kept),
+        "edges removed": len(stored.weights) - len(kept),
+        "weights changed": int(np.count_nonzero(stored.weights[old] != current.weights[new])),
+    }

@@ -1,0 +1,1 @@
+(SELECT *, false AS inward FROM ${schema}.bunches)

@@ -1,0 +1,1 @@
+FROM _ado_answers WHERE distance < 'Infinity'::DOUBLE

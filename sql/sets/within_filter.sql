@@ -1,0 +1,1 @@
+WHERE distance <= (SELECT _ado_radius FROM _ado_limits)

@@ -1,0 +1,164 @@
+"""Paths are real, simple and no longer than the answer: from Python, compiled, and in the shell."""
+
+import json
+import uuid
+from itertools import pairwise
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ado_duck
+from tests.databases import one, rows, shell
+from tests.graphs import WEIGHTS, Sample, assert_promise, sample, samples, seeds
+
+FEW = pa.table({"vertex": [0]})
+SETTINGS = {
+    "exact": {"stretch": 1},
+    "stretch 3": {"stretch": 3},
+    "stretch 7": {"stretch": 7},
+    "directed": {"directed": True},
+    "on a spanner": {"stretch": 3, "spanner": 3},
+    "for sources": {"stretch": 3, "sources": FEW},
+    "directed, for sources": {"directed": True, "sources": FEW},
+    "by the nearest source": {"sources": FEW, "restriction": "nearest"},
+    "thorup_zwick": {"method": "thorup_zwick"},
+    "thorup_zwick, stretch 5": {"method": "thorup_zwick", "k": 3},
+    "deterministic": {"method": "thorup_zwick", "deterministic": True},
+    "baswana_kavitha": {"method": "baswana_kavitha", "k": 3},
+}
+
+
+def assert_paths(graph, directed, pairs, paths, answers):
+    lightest = np.full((graph.n, graph.n), np.inf)
+    np.minimum.at(lightest, (graph.sources, graph.targets), graph.weights)
+    lightest = lightest if directed else np.minimum(lightest, lightest.T)
+    for (u, v), path, answer in zip(pairs, paths, answers, strict=True):
+        if not answer < np.inf:
+            assert path is None
+            continue
+        assert (path[0], path[-1], len(set(path))) == (u, v, len(path))
+        assert sum(lightest[a, b] for a, b in pairwise(path)) <= answer * (1 + 1e-12)
+
+
+def streets(weights, n):
+    """A grid with a third of its streets missing. Most others have a way back, of another weight."""
+    _, a, b, lengths = sample("grid", weights, n)
+    draws = np.random.default_rng(0).random(len(a))
+    forth, back = draws > 0.33, draws > 0.45
+    return Sample(
+        n, np.r_[a[forth], b[back]], np.r_[b[forth], a[back]], np.r_[lengths[forth], lengths[back][::-1]]
+    )
+
+
+def build(con, graph, setting, **more):
+    options = {"directed": False, "overwrite": True} | SETTINGS[setting] | more
+    return ado_duck.build(con, graph.table(), vertices=graph.vertices(), **options)
+
+
+@pytest.fixture(scope="module")
+def shared():
+    return ado_duck.connect()
+
+
+@settings(max_examples=150)
+@given(graph=samples(70), setting=st.sampled_from(list(SETTINGS)), seed=seeds)
+def test_all_pairs(shared, graph, setting, seed):
+    oracle = build(shared, graph, setting, seed=seed)
+    pairs = np.indices((graph.n, graph.n)).reshape(2, -1)
+    assert_paths(graph, oracle.info["directed"], pairs.T, oracle.path(*pairs), oracle.distance(*pairs))
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("setting", ["exact", "stretch 3", "directed"])
+def test_graphs_large_enough_for_shortcuts_of_shortcuts(shared, setting, weights):
+    graph = streets(weights, 1600)
+    oracle = build(shared, graph, setting)
+    assert one(shared, "count(*) FROM ado_oracle.shortcuts") > 0
+    pairs = np.random.default_rng(0).integers(graph.n, size=(2, 1000))
+    answers = oracle.distance(*pairs)
+    assert_promise(answers, graph.truth(directed=setting == "directed")[*pairs], oracle.stretch)
+    assert_paths(graph, setting == "directed", pairs.T, oracle.path(*pairs), answers)
+
+
+@pytest.mark.sql
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_the_shell_and_the_compiled_path(tmp_path, setting):
+    graphs = [
+        streets("zeros", 400),
+        sample("sparse", "tenths", 120),
+        sample("hubs", "mostly zeros", 40),
+    ]
+    path, queries, expected = tmp_path / "paths.duckdb", [], []
+    with ado_duck.connect(path) as con:
+        for i, graph in enumerate(graphs):
+            oracle = build(con, graph, setting, name=f"g{i}")
+            pairs = np.random.default_rng(i).integers(-1, graph.n, size=(60, 2))
+            pairs[:10, 0] = pairs[10:20, 1] = pairs[20] = 0
+            con.register("pairs", pa.table({"i": np.arange(60), "u": pairs[:, 0], "v": pairs[:, 1]}))
+            con.execute(f"CREATE TABLE pairs{i} AS FROM pairs")
+            queries.append(f"SELECT g{i}_path(u, v) FROM pairs{i} ORDER BY i")
+            expected.append((pairs, oracle.path(*pairs.T), oracle.distance(*pairs.T)))
+    with ado_duck.connect(path) as con:
+        compiled = [[found for (found,) in rows(con, query)] for query in queries]
+    for graph, query, (pairs, paths, answers), found in zip(graphs, queries, expected, compiled, strict=True):
+        assert found == paths
+        portable = [text and json.loads(text) for (text,) in shell(path, query)]
+        assert_paths(graph, oracle.info["directed"], pairs, portable, answers)
+        assert portable == paths or setting in (
+            "baswana_kavitha",
+            "by the nearest source",
+        )  # searches tie otherwise
+
+
+@pytest.mark.sql
+@pytest.mark.parametrize(
+    ("kind", "ids"),
+    [
+        ("TINYINT", [-1, 0, 7]),
+        ("UBIGINT", [2**64 - 1, 5, 2**63]),
+        ("VARCHAR", ["007", "7", "it's; --"]),
+        ("UUID", [uuid.UUID(int=i) for i in (2**127, 1, 2)]),
+    ],
+)
+def test_ids_keep_their_type(con, engine, kind, ids):
+    con.execute(f"CREATE TABLE typed (u {kind}, v {kind})")
+    con.execute("INSERT INTO typed VALUES ($1, $2), ($2, $3)", ids)
+    assert ado_duck.build(con, "typed").path(ids[0], ids[2]) == ids
+    found = rows(engine(con), "SELECT p, typeof(p) FROM (SELECT ado_path(?, ?) AS p)", [ids[2], ids[0]])
+    assert found == [(ids[::-1], f"{kind}[]")]
+
+
+@pytest.mark.sql
+def test_the_cases_without_a_path(con, engine):
+    ado_duck.build(con, "edges")
+    query = "SELECT ado_path(1, 1), ado_path(1, 9), ado_path(1, 404), ado_path(NULL, 1), ado_path('1', 3.0)"
+    assert rows(engine(con), query) == [([1], None, None, None, [1, 2, 3])]
+
+
+@pytest.mark.sql
+@pytest.mark.parametrize("method", ["frt", "ramsey", "ramsey_frt", "baswana_kavitha_2w"])
+def test_a_method_without_paths_names_one_with(con, engine, method):
+    oracle = ado_duck.build(con, "edges", method=method)
+    with pytest.raises(duckdb.Error, match=f"Method {method} has no paths.*pruned"):
+        one(engine(con), "ado_path(1, 3)")
+    with pytest.raises(ado_duck.AdoError, match=r"no paths.*pruned"):
+        oracle.path(1, 3)
+
+
+def test_a_matrix_read_in_one_pass_has_no_edges_for_paths(con):
+    with pytest.raises(ado_duck.AdoError, match=r"one pass.*pruned"):
+        ado_duck.build(con, 1 - np.eye(4), method="thorup_zwick").path(0, 1)
+
+
+def test_a_loaded_oracle_has_paths_after_its_connection_is_closed(tmp_path):
+    with ado_duck.connect(tmp_path / "a.duckdb") as con:
+        con.execute("CREATE TABLE chain AS SELECT range AS u, range + 1 AS v FROM range(3000)")
+        rows(con, "CALL ado_build('chain')")
+    with ado_duck.connect(tmp_path / "a.duckdb") as con:
+        assert one(con, "ado_distance(0, 3000)") == 3000
+        oracle = ado_duck.load(con)
+    assert oracle.path([3000] * 200, 0) == [list(range(3000, -1, -1))] * 200

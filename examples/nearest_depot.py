@@ -1,8 +1,13 @@
-"""Find each customer's nearest depot by road, in a generated town that a river cuts in two."""
+"""Find each customer's nearest depot by road, in a generated town that a river cuts in two.
+
+Name a new file as the argument to keep the database.
+"""
+
+import sys
 
 import ado_duck
 
-con = ado_duck.connect()
+con = ado_duck.connect(*sys.argv[1:2])
 con.execute("""
     -- A 100 x 100 grid of junctions. The river runs between x = 49 and x = 50 and has two bridges.
     CREATE TABLE junctions AS SELECT 100 * x + y AS id, x, y FROM range(100) _(x), range(100) __(y);
@@ -20,23 +25,14 @@ con.execute("""
 
 print(con.sql("CALL ado_build('streets', stretch := 1)").select("name, vertices, edges, entries, stretch"))
 
-print("Each customer's nearest depot by road, and how often a straight line would pick another:")
+print("Each customer's nearest depot by road:")
 print(
     con.sql("""
-        WITH nearest AS (
-            SELECT
-                arg_min(d.depot, ado_distance(c.junction, d.junction)) AS depot,
-                min(ado_distance(c.junction, d.junction)) AS metres,
-                arg_min(d.depot, (home.x - site.x) ** 2 + (home.y - site.y) ** 2) AS as_the_crow_flies
-            FROM customers c JOIN junctions home ON home.id = c.junction,
-                depots d JOIN junctions site ON site.id = d.junction
-            GROUP BY c.customer
-        )
-        SELECT
-            depot,
-            count(*) AS customers,
-            round(avg(metres)) AS mean_metres,
-            count(*) FILTER (as_the_crow_flies <> depot) AS missed_by_straight_line
-        FROM nearest GROUP BY depot ORDER BY depot
+        WITH homes AS (SELECT junction FROM customers), sites AS (SELECT junction FROM depots)
+        SELECT depot, count(*) AS customers, round(avg(n.distance)) AS mean_metres, max(n.distance) AS farthest
+        FROM ado_nearest('homes', 'sites') n
+        JOIN customers c ON c.junction = n.source
+        JOIN depots d ON d.junction = n.target
+        GROUP BY depot ORDER BY depot
     """)
 )

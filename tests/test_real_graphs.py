@@ -1,5 +1,9 @@
 """The public graphs, read from their files, against SciPy on an independent reading of the same files."""
 
+import json
+from itertools import pairwise
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,3 +95,46 @@ def test_graphalytics_outputs(data, method, name, output, source):
     )
     vertices, expected = np.loadtxt(folder / output, unpack=True)
     np.testing.assert_allclose(oracle.distance(source, vertices), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "output"), [("example-directed", "example-directed-SSSP"), ("sssp-dir-input", "sssp-dir-output")]
+)
+def test_directed_graphalytics_outputs(data, name, output):
+    folder = data / "graphalytics"
+    oracle = ado_duck.build(
+        ado_duck.connect(), folder / f"{name}.e", vertices=folder / f"{name}.v", directed=True
+    )
+    vertices, expected = np.loadtxt(folder / output, unpack=True)
+    np.testing.assert_allclose(oracle.distance(1, vertices), expected, rtol=1e-12)
+
+
+def test_one_way_streets_of_bremen(data, tmp_path):
+    path, (ids, graph) = tmp_path / "bremen.duckdb", read(data / "bremen-time.gr.gz")
+    sources, targets = np.random.default_rng(0).integers(graph.n, size=(2, 100))
+    truth = graph.truth(sources, directed=True)
+    with ado_duck.connect(path) as con:
+        oracle = ado_duck.build(con, data / "bremen-time.gr.gz", directed=True)
+        con.register("given", pd.DataFrame({"i": range(100), "u": ids[sources], "v": ids[targets]}))
+        con.execute("CREATE TABLE trips AS FROM given")
+    assert np.array_equal(oracle.matrix(ids[sources], ids), truth)
+
+    lightest = pd.Series(graph.weights, [ids[graph.sources], ids[graph.targets]]).groupby(level=[0, 1]).min()
+    found = shell(path, "SELECT ado_distance(u, v), ado_path(u, v) FROM trips ORDER BY i")
+    for (distance, text), expected, route in zip(
+        found, truth[range(100), targets], oracle.path(ids[sources], ids[targets]), strict=True
+    ):
+        assert (float(distance), text and json.loads(text)) == (expected, route)
+        assert expected == (sum(lightest[step] for step in pairwise(route)) if route else np.inf)
+
+
+def test_an_osmnx_graph_from_its_file_and_from_networkx(data):
+    path = data / "formats" / "piedmont.graphml"
+    graph = nx.read_graphml(path, node_type=int, force_multigraph=True)
+    oracles = [ado_duck.build(ado_duck.connect(), given, directed=True) for given in (path, graph)]
+    for *_, attributes in graph.edges(data=True):
+        attributes["length"] = float(attributes["length"])
+    for oracle in oracles:
+        assert_promise(
+            oracle.matrix(graph.nodes, graph.nodes), nx.floyd_warshall_numpy(graph, weight="length"), 1
+        )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ado_duck.algorithms.compiling import inlined, kernel
 from ado_duck.algorithms.rows import distribute
-from ado_duck.arrays import Array, Bunches, offsets_of, ranges
+from ado_duck.arrays import Array, Bunches, offsets_of
 
 
 class Inverted(NamedTuple):
@@ -22,23 +22,47 @@ def invert(
     bunches: Bunches, rows: Array, places: Array, groups: Array, hub_count: int, radius: float | None
 ) -> Inverted:
     """Given a radius, longer entries are left out, and a group's are sorted by distance and then by place."""
-    sizes = bunches.offsets[rows + 1] - bunches.offsets[rows]
-    entries, owners = (
-        ranges(bunches.offsets[rows], sizes),
-        np.repeat(np.arange(len(rows), dtype=np.uint32), sizes),
-    )
+    rows = rows.astype(np.int64)
+    room = int((bunches.offsets[rows + 1] - bunches.offsets[rows]).sum())
+    gathered = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room, bunches.distances.dtype)
+    count = _gather(bunches, rows, np.inf if radius is None else float(radius), *gathered)
+    owners, hubs, distances = (column[:count] for column in gathered)
     if radius is not None:
-        is_near = bunches.distances[entries] <= min(radius, np.finfo(float).max)
-        entries, owners = entries[is_near], owners[is_near]
-        order = np.lexsort((bunches.distances[entries], groups[owners]))
-        entries, owners = entries[order], owners[order]
-    hubs, distances = bunches.hubs[entries], bunches.distances[entries]
+        order = _by_group_and_distance(groups[owners], distances)
+        owners, hubs, distances = owners[order], hubs[order], distances[order]
     offsets = offsets_of(np.bincount(hubs, minlength=hub_count))
     by_hub = np.empty_like(owners), np.empty_like(distances)
     distribute(hubs, owners, distances, offsets[:-1].copy(), *by_hub)
     return Inverted(
         offsets, groups.astype(np.int32)[by_hub[0]], places.astype(np.uint32)[by_hub[0]], by_hub[1]
     )
+
+
+def _by_group_and_distance(groups: Array, distances: Array) -> Array:
+    """A stable order. Sorting packed keys is many times quicker than an indirect sort."""
+    if distances.dtype == np.int32 and len(distances) < 2**32:
+        order = np.sort(distances.astype(np.int64) << 32 | np.arange(len(distances))) & 0xFFFFFFFF
+    else:
+        order = np.argsort(distances, kind="stable")
+    last = groups.max(initial=0)
+    return order[np.argsort(groups.astype(np.min_scalar_type(last))[order], kind="stable")] if last else order
+
+
+@kernel
+def _gather(
+    bunches: Bunches, rows: Array, radius: float, owners: Array, hubs: Array, distances: Array
+) -> int:
+    count = 0
+    for i in range(len(rows)):
+        for entry in range(bunches.offsets[rows[i]], bunches.offsets[rows[i] + 1]):
+            if bunches.distances[entry] <= radius:
+                owners[count], hubs[count], distances[count] = (
+                    i,
+                    bunches.hubs[entry],
+                    bunches.distances[entry],
+                )
+                count += 1
+    return count
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from ado_duck.algorithms.compiling import inlined, kernel
 from ado_duck.algorithms.search import Search, clear, pending, relax, settle, start
-from ado_duck.arrays import Adjacency, Array, Bunches, Shortcuts
+from ado_duck.arrays import Adjacency, Array, Bunches
 
 
 class Side(NamedTuple):
@@ -20,6 +20,14 @@ class Side(NamedTuple):
     arcs: Adjacency
     middles: Array  # of each arc; -1 for an edge
     first_row: int  # of these labels among the bunches
+
+
+class Middles(NamedTuple):
+    """The shortcuts' middles, in sorted rows by source."""
+
+    offsets: Array
+    targets: Array
+    vertices: Array
 
 
 class Walk(NamedTuple):
@@ -49,7 +57,7 @@ def follow_labels(
     bunches: Bunches,
     out: Side,
     back: Side,
-    shortcuts: Shortcuts,
+    middles: Middles,
     sources: Array,
     targets: Array,
     walk: Walk,
@@ -79,7 +87,7 @@ def follow_labels(
                 to, middle = walk.legs[0, 0, step], walk.legs[0, 1, step]
             else:
                 to, middle = walk.legs[1, 0, up + down - 2 - step], walk.legs[1, 1, up + down - 1 - step]
-            size = _unpack(shortcuts, back.first_row > 0, to, middle, walk, path, size)
+            size = _unpack(middles, back.first_row > 0, to, middle, walk, path, size)
         sizes[i] = size
         count += size
     return len(sizes), count
@@ -135,7 +143,7 @@ def _leg(bunches: Bunches, side: Side, end: int, hub: int, walk: Walk, leg: Arra
 
 @inlined
 def _unpack(
-    shortcuts: Shortcuts, directed: bool, to: int, middle: int, walk: Walk, path: Array, size: int
+    middles: Middles, directed: bool, to: int, middle: int, walk: Walk, path: Array, size: int
 ) -> int:
     """Add the edges of an arc from the path's last vertex. A middle's number is above those of its ends."""
     walk.pending[0], height = to, 1
@@ -148,20 +156,18 @@ def _unpack(
             size = _append(path, size, walk.place, walk.pending[height])
         if height > 0:
             a, b = np.int64(path[size - 1]), walk.pending[height - 1]
-            middle = _middle(shortcuts, a if directed else min(a, b), b if directed else max(a, b))
+            middle = _middle(middles, a if directed else min(a, b), b if directed else max(a, b))
     return size
 
 
 @inlined
-def _middle(shortcuts: Shortcuts, source: Any, target: Any) -> Any:
-    low, high = 0, len(shortcuts.sources)
+def _middle(middles: Middles, source: Any, target: Any) -> Any:
+    low, high = middles.offsets[source], middles.offsets[source + 1]
     while low < high:
         at = (low + high) >> 1
-        if shortcuts.sources[at] == source and shortcuts.targets[at] == target:
-            return np.int64(shortcuts.middles[at])
-        if shortcuts.sources[at] < source or (
-            shortcuts.sources[at] == source and shortcuts.targets[at] < target
-        ):
+        if middles.targets[at] == target:
+            return np.int64(middles.vertices[at])
+        if middles.targets[at] < target:
             low = at + 1
         else:
             high = at

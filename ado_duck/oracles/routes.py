@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ado_duck.algorithms.paths import Side, Walk, follow_labels, search_path
+from ado_duck.algorithms.paths import Middles, Side, Walk, follow_labels, search_path
 from ado_duck.algorithms.search import new_search
 from ado_duck.arrays import Adjacency, Array, Bunches, Shortcuts, offsets_of
 from ado_duck.graph.graph import Graph
@@ -15,7 +15,9 @@ class Routes:
     """Follows the labels if it has their bunches, and searches if not. Safe on several threads."""
 
     def __init__(self, graph: Graph, shortcuts: Shortcuts, bunches: Bunches | None) -> None:
-        self._n, self._shortcuts, self._bunches = len(graph.ids), shortcuts, bunches
+        self._n, self._bunches = len(graph.ids), bunches
+        offsets = offsets_of(np.bincount(shortcuts.sources, minlength=self._n))
+        self._middles = Middles(offsets, shortcuts.targets, shortcuts.middles)
         edges = (graph.sources, graph.targets, graph.weights, np.full(len(graph.weights), -1, np.int32))
         sources, targets, weights, middles = map(np.concatenate, zip(edges, shortcuts, strict=True))
         if graph.directed:
@@ -61,7 +63,7 @@ class Routes:
             walk, buffer = Walk.of(self._n), np.empty(self._n + _BUFFER, np.uint32)
         while len(sizes):
             done, count = follow_labels(
-                bunches, self._out, self._back, self._shortcuts, sources, targets, walk, sizes, buffer
+                bunches, self._out, self._back, self._middles, sources, targets, walk, sizes, buffer
             )
             parts.append(buffer[:count].copy())
             sources, targets, sizes = sources[done:], targets[done:], sizes[done:]

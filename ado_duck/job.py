@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 _Result = TypeVar("_Result")
 _QUIET_SECONDS = 1.0  # a build shorter than this shows no bar
 _CHUNKS_PER_THREAD = 4
+_SPELL = 0.1  # seconds
 
 
 class TooLarge(Exception):
@@ -24,6 +25,10 @@ class _Abandoned(Exception):
     """Another thread has failed."""
 
 
+class _Cancelled(Exception):
+    """Nobody waits for the result any more."""
+
+
 class Job:
     def __init__(
         self, threads: int = 1, memory: float = math.inf, watch: Callable[[], None] = lambda: None
@@ -33,8 +38,8 @@ class Job:
         self.memory = memory  # in bytes
         self.reserved = 0.0  # of those, for the graph
         self._watch = watch
-        self._has_failed = False
-        self._pool = ThreadPoolExecutor(max(threads - 1, 1), thread_name_prefix="ado_duck")
+        self._has_failed = self._is_cancelled = False
+        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="ado_duck")
         self._started = time.perf_counter()
         self._bar: Any = None
         self._stage = ("", 0)
@@ -43,7 +48,7 @@ class Job:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._pool.shutdown()
+        self._pool.shutdown(wait=not self._is_cancelled)
         if self._bar is not None:
             self._bar.close()
 
@@ -53,11 +58,30 @@ class Job:
 
     def check(self, size: float = 0) -> None:
         """End the build here if it must end. `size` is the bytes that the oracle is known to need."""
+        if self._is_cancelled:
+            raise _Cancelled
         if self._has_failed:
             raise _Abandoned
         self._watch()
         if size and self.reserved + size > self.memory:
             raise TooLarge(self.reserved + size)
+
+    def run(self, work: Callable[[], _Result], stop: Callable[[], None] | None = None) -> _Result:
+        """Do the work on another thread, so that an interruption need not wait for a kernel or a statement.
+
+        Interrupted work winds down unattended, unless there is a `stop` to call until it has ended.
+        """
+        future = self._pool.submit(work)
+        try:
+            while not wait([future], _SPELL).done:
+                self._watch()
+        except BaseException:
+            self._is_cancelled = True
+            while stop is not None and not future.done():
+                stop()
+                wait([future], _SPELL)
+            raise
+        return future.result()
 
     def split(
         self, count: int, work: Callable[[int, int, int], _Result], least: int = 1, most: int = 8192

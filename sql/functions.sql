@@ -1,8 +1,9 @@
 -- The macros stored with an oracle. A connection registered from Python shadows the routes.
-CREATE OR REPLACE MACRO ${main}._ado_route(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE OR REPLACE MACRO ${main}._ado_route_path(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE OR REPLACE MACRO ${main}._ado_route_text_path(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE OR REPLACE MACRO ${main}._ado_route_sets(_ado_build, _ado_question, _ado_portable) AS _ado_portable;
+-- EXPORT DATABASE lists macros by age, or in a reopened file by name, and IMPORT needs the routes first.
+CREATE MACRO IF NOT EXISTS ${main}."0_ado_route"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_path"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_text_path"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
+CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_sets"(_ado_build, _ado_question, _ado_portable) AS _ado_portable;
 
 CREATE MACRO ${main}.${name}_distance(u, v) AS ${distance};
 

@@ -100,12 +100,12 @@ def _compute(con: Connection, edges: Any, options: Options, job: Job) -> tuple[G
                 )
         origin = Origin(matrix.name)
         if options.sources is None:
-            graph, built = build_from_matrix(matrix, options, job)
+            graph, built = job.run(lambda: build_from_matrix(matrix, options, job))
             return graph, origin, options, built
-        graph = complete_graph(matrix)
+        graph = complete_graph(matrix, job.memory)
     if options.sources is not None:
         options = dataclasses.replace(options, sources=read_subset(con, options.sources, graph, "sources"))
         if not len(options.sources):
             raise AdoError("sources is empty, so every answer would be NULL. Give at least one vertex.")
     pa.default_memory_pool().release_unused()
-    return graph, origin, options, run_method(graph, options, job)
+    return graph, origin, options, job.run(lambda: run_method(graph, options, job))

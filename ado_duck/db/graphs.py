@@ -93,11 +93,10 @@ def _limited(con: Connection, expressions: Iterable[str], given: Input, memory: 
 
 def read_subset(con: Connection, given: Any, graph: Graph, option: str) -> Array:
     """The numbers, ascending, of the vertices in a one-column table."""
-    with open_input(con, given) as subset:
+    memory = sql.memory_limit(con)
+    with open_input(con, given, memory=memory) as subset:
         column = identifier(_only_column(subset, option))
-        rows = sql.arrow(
-            con, f"SELECT {id_types.as_key(column, graph.id_type)}, {column}::VARCHAR FROM {subset.table}"
-        )
+        rows = _limited(con, [id_types.as_key(column, graph.id_type), f"{column}::VARCHAR"], subset, memory)
     numbers = pc.index_in(rows.column(0), graph.ids)
     if numbers.null_count:
         example = sql.literal(rows.column(1).filter(numbers.is_null())[0].as_py())

@@ -52,8 +52,8 @@ class _Macros:
 
     def distance(self) -> str:
         if self._info["sources"] is None:
-            return self._routed("_ado_route", self.render(f"{self._shape}/distance"))
-        return self._routed("_ado_route", self.render("sources/distance", inner=self._between_stand_ins()))
+            return self._routed("0_ado_route", self.render(f"{self._shape}/distance"))
+        return self._routed("0_ado_route", self.render("sources/distance", inner=self._between_stand_ins()))
 
     def label(self) -> str:
         if self._shape not in _LABEL_SHAPES:
@@ -76,7 +76,7 @@ class _Macros:
             f"path/{self._info['paths']}",
             **{blank: self.render(f"path/{part}") for blank, part in parts.items()},
         )
-        route = "_ado_route_path" if id_types.has_integer_keys(self._id_type) else "_ado_route_text_path"
+        route = "0_ado_route_path" if id_types.has_integer_keys(self._id_type) else "0_ado_route_text_path"
         return f"CAST({self._routed(route, query)} AS {self._id_type}[])"
 
     def about_sets(self, question: str) -> str:
@@ -119,4 +119,4 @@ class _Macros:
 
     def _routed(self, route: str, query: str) -> str:
         keys = ", ".join(id_types.as_key(argument, self._id_type) for argument in "uv")
-        return f"{route}('{self._info['build_id']}', {keys}, {self.guarded(query)})"
+        return f"{identifier(route)}('{self._info['build_id']}', {keys}, {self.guarded(query)})"

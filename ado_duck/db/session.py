@@ -70,7 +70,7 @@ class Session:
         with job_for(con, options.max_memory, watch) as job:
             oracle = make(job)
             job.report("writing tables", 0, 1)
-            with sql.transaction(con):
+            with sql.transaction(con, writes=True):
                 if replaced is not None:
                     storage.remove(con, database, name, replaced)
                     _successors.update(dict.fromkeys(replaced.build_ids, oracle.info["build_id"]))

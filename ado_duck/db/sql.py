@@ -125,10 +125,16 @@ def in_transaction(con: Connection) -> bool:
 
 
 @contextlib.contextmanager
-def transaction(con: Connection) -> Iterator[None]:
+def transaction(con: Connection, writes: bool = False) -> Iterator[None]:
     """A transaction of its own, or part of the one that the user has open."""
     if in_transaction(con):
-        yield
+        try:
+            yield
+        except BaseException:
+            if writes:  # abort it, as a failed statement does, so that half of the writes cannot be committed
+                with contextlib.suppress(duckdb.Error):
+                    rows(con, "SELECT error('interrupted')")
+            raise
         return
     con.begin()
     try:

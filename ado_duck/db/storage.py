@@ -38,10 +38,12 @@ def write(con: Connection, database: str, oracle: Loaded, job: Job) -> None:
         )
     if info["sources"] is not None:
         con.execute(sql.render("sources/tables", schema=schema))
-    for table, rows in tables_of(oracle).items():
-        job.check()
+    for table, rows in job.run(lambda: tables_of(oracle)).items():
         with sql.as_view(con, rows) as view:
-            con.execute(f"INSERT INTO {schema}.{table} BY NAME FROM {view}")
+            job.run(
+                functools.partial(con.execute, f"INSERT INTO {schema}.{table} BY NAME FROM {view}"),
+                con.interrupt,
+            )
     for statement in macros.statements(database, oracle):
         con.execute(statement)
 
@@ -97,9 +99,9 @@ def read_checked(con: Connection, database: str, name: str, holdings: catalog.Ho
 
 
 def drop(con: Connection, database: str, name: str) -> None:
-    with sql.transaction(con):
-        holdings = catalog.holdings(con, database, name)
-        catalog.check_writable(con, database)
+    holdings = catalog.holdings(con, database, name)
+    catalog.check_writable(con, database)
+    with sql.transaction(con, writes=True):
         remove(con, database, name, holdings)
         # What the user has put in the schema stays.
         contents = " UNION ALL ".join(

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent import futures
 from typing import Any
 
+from ado_duck.db.interrupts import noticing_ctrl_c
 from ado_duck.errors import AdoError
 
 Watch = Callable[[], None]
@@ -28,7 +29,7 @@ class Tasks:
     def start(self, work: Callable[[Watch], Any]) -> int:
         """`work` gets a function to call often, which raises once nobody waits. Returns the task's number."""
         with self._lock:
-            self._started.append(self._thread.submit(work, self._watch))
+            self._started.append(self._thread.submit(self._run, work))
             return len(self._started) - 1
 
     def wait(self, number: int) -> Any:
@@ -47,9 +48,13 @@ class Tasks:
         self._is_cancelled = True
         self._thread.shutdown(cancel_futures=True)
 
-    def _watch(self) -> None:
+    def _run(self, work: Callable[[Watch], Any]) -> Any:
+        with noticing_ctrl_c() as is_pressed:
+            return work(lambda: self._watch(is_pressed()))
+
+    def _watch(self, is_interrupted: bool) -> None:
         for _ in range(_PATIENCE):
-            if self._is_cancelled:
+            if self._is_cancelled or is_interrupted:
                 break
             if self._is_wanted.wait(_SPELL):
                 return

@@ -51,9 +51,13 @@ def graph_bytes(vertex_count: int, edge_count: int) -> int:
     return 150 * vertex_count + 100 * edge_count
 
 
-def check_size(vertex_count: int, edge_count: int, memory: float) -> None:
+def check_size(vertex_count: int, edge_count: int, memory: float, is_partial: bool = False) -> None:
     if graph_bytes(vertex_count, edge_count) > memory:
-        raise too_large("The graph alone needs about", graph_bytes(vertex_count, edge_count), memory)
+        raise too_large(
+            f"The graph alone needs {'more than' if is_partial else 'about'}",
+            graph_bytes(vertex_count, edge_count),
+            memory,
+        )
 
 
 def most_rows(memory: float) -> int:

@@ -21,7 +21,7 @@ from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles.labels import PivotLabels
 from ado_duck.oracles.matrix import Matrix, check_room
-from ado_duck.oracles.room import labels_must_fit
+from ado_duck.oracles.room import expected_labels_must_fit
 from ado_duck.oracles.shape import Built
 
 _TOLERANCE = 2  # times the expected size; by Markov's inequality, half of all samples at least stay below it
@@ -41,12 +41,7 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     random = np.random.default_rng(options.seed)
     if k > 1:
         adjacency, layout = surveyed(graph.adjacency())
-        n = adjacency.vertex_count
-
-        def size(k: int) -> float:
-            return cluster_entry_bytes(layout.dtype) * useful_levels(n, k) * n ** (1 + 1 / k)
-
-        with labels_must_fit(job, k, n.bit_length(), size, size(k)):
+        with expected_labels_must_fit(job, len(graph.ids), k, cluster_entry_bytes(layout.dtype)):
             return Built(_labels(adjacency, layout, k, random, job), layout.order, 2 * k - 1, k)
 
     asked = options.stretch or 1
@@ -55,7 +50,7 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
             f"Method 'baswana_kavitha' cannot keep stretch {asked}. It can keep 2, 7/3, 3, 5, 7 ... "
             "(k from 2 up). For exact answers, use method 'pruned'."
         )
-    check_room(graph, job)
+    check_room(len(graph.ids), job)
     adjacency, layout = surveyed(graph.adjacency())
     stretch, estimate = (2, stretch_2_rows) if asked < 7 / 3 else (7 / 3, stretch_7_3_rows)
     return Built(Matrix.of(estimate(adjacency, random, job), job), layout.order, stretch, None)

@@ -13,7 +13,7 @@ from ado_duck.oracles.shape import Built
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
-    check_room(graph, job)
+    check_room(len(graph.ids), job)
     adjacency, layout = surveyed(graph.adjacency())
     n = adjacency.vertex_count
     level, top = halving_levels(n, 1 / 2, 1 / max(n, 1), np.random.default_rng(options.seed))

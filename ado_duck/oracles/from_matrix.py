@@ -7,17 +7,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ado_duck.algorithms.clusters import cluster_entry_bytes
 from ado_duck.algorithms.levels import SIZE_TOLERANCE, Pivots, sample_levels, useful_levels
 from ado_duck.arrays import FAR, Array, Bunches, inverse, offsets_of
 from ado_duck.errors import AdoError
 from ado_duck.graph.files.cells import integers
-from ado_duck.graph.graph import Graph
+from ado_duck.graph.graph import Graph, check_size
 from ado_duck.graph.matrices import DistanceMatrix
 from ado_duck.graph.matrices.checks import checked_blocks
 from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles import run_method
 from ado_duck.oracles.labels import PivotLabels
+from ado_duck.oracles.matrix import check_room
+from ado_duck.oracles.room import expected_labels_must_fit
 from ado_duck.oracles.shape import Built
 
 _RAMSEY_SPANNER = 3
@@ -28,7 +31,12 @@ def build_from_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> tup
     extras = options.sources, options.sampling, options.spanner
     if options.method == "thorup_zwick" and not options.deterministic and all(x is None for x in extras):
         return _thorup_zwick(matrix, options, job)
-    graph = complete_graph(matrix)
+    if options.method == "baswana_kavitha_2w" or (options.method, options.odd_stretch_k()) == (
+        "baswana_kavitha",
+        1,
+    ):
+        check_room(matrix.size, job)
+    graph = complete_graph(matrix, job.memory)
     if options.method.startswith("ramsey") and options.spanner is None:  # Mendel and Schwob, theorem 3
         stretch = options.stretch and options.stretch / _RAMSEY_SPANNER
         on_spanner = dataclasses.replace(options, spanner=_RAMSEY_SPANNER, stretch=stretch)
@@ -38,7 +46,7 @@ def build_from_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> tup
     return graph, run_method(graph, options, job)
 
 
-def complete_graph(matrix: DistanceMatrix) -> Graph:
+def complete_graph(matrix: DistanceMatrix, memory: float = np.inf) -> Graph:
     """An edge for each pair at a finite distance."""
     sources, targets, weights = [np.empty(0, np.uint32)], [np.empty(0, np.uint32)], [np.empty(0)]
     for rows, block in checked_blocks(matrix):
@@ -47,6 +55,7 @@ def complete_graph(matrix: DistanceMatrix) -> Graph:
         sources.append((row + rows.start).astype(np.uint32))
         targets.append(column.astype(np.uint32))
         weights.append(block[is_edge])
+        check_size(matrix.size, sum(map(len, weights)), memory, is_partial=True)
     graph, number = _vertices(matrix)
     a, b, weight = np.concatenate(sources), np.concatenate(targets), np.concatenate(weights)
     if np.any(number[1:] < number[:-1]):
@@ -72,9 +81,10 @@ def _thorup_zwick(matrix: DistanceMatrix, options: Options, job: Job) -> tuple[G
     """Their sections 3.1 and 3.8: a vertex's pivots and bunch depend on its own row alone."""
     k = options.odd_stretch_k() or 2
     levels, random = useful_levels(matrix.size, k), np.random.default_rng(options.seed)
-    shape = None
-    while shape is None:
-        shape = _read_labels(matrix, sample_levels(matrix.size, levels, random), levels, job)
+    shape, n = None, matrix.size
+    with expected_labels_must_fit(job, n, k, cluster_entry_bytes(np.dtype(np.int32))):
+        while shape is None:
+            shape = _read_labels(matrix, sample_levels(n, levels, random), levels, job)
     graph, number = _vertices(matrix)
     return graph, Built(shape, number, 2 * k - 1, k)
 
@@ -85,7 +95,8 @@ def _read_labels(matrix: DistanceMatrix, level: Array, k: int, job: Job) -> Pivo
     members = {i: np.flatnonzero(level == i) for i in range(k) if np.any(level == i)}
     pivots, sizes = Pivots(np.empty((n, k), np.int32), np.empty((n, k))), np.empty(n, np.int64)
     hubs, distances = [np.empty(0, np.uint32)], [np.empty(0)]
-    room, is_narrow = SIZE_TOLERANCE * k * n ** (1 + 1 / k), True
+    most = room = SIZE_TOLERANCE * k * n ** (1 + 1 / k)
+    is_narrow = True
     for rows, block in checked_blocks(matrix):
         job.report("reading rows", rows.start, n)
         centres, radii = _pivots_of(block, members, k)
@@ -95,6 +106,7 @@ def _read_labels(matrix: DistanceMatrix, level: Array, k: int, job: Job) -> Pivo
         room -= len(hub)
         if room < 0:
             return None
+        job.check((most - room) * cluster_entry_bytes(np.dtype(float)))
         found = block[row, hub]
         is_narrow = is_narrow and found.max(initial=0) < FAR // 2 and np.array_equal(found, np.floor(found))
         sizes[rows] = np.bincount(row, minlength=len(block))

@@ -8,7 +8,6 @@ import pyarrow as pa
 from ado_duck.algorithms.triangle import fold_rows, look_up
 from ado_duck.arrays import Array, Bunches
 from ado_duck.errors import too_large
-from ado_duck.graph.graph import Graph
 from ado_duck.job import Job
 from ado_duck.oracles.lists import check_range, list_columns, list_table
 from ado_duck.oracles.shape import Damaged, Reader
@@ -60,9 +59,8 @@ class Matrix:
         return cls(triangle)
 
 
-def check_room(graph: Graph, job: Job) -> None:
+def check_room(n: int, job: Job) -> None:
     """Refuse a build whose n × n estimates and triangle would not fit in memory."""
-    n = len(graph.ids)
     needed = job.reserved + 8 * (n * n + _pair_count(n))
     if needed > job.memory:
         advice = "use method 'pruned', or 'baswana_kavitha' at stretch 3, which store no matrix"

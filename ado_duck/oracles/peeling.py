@@ -26,9 +26,14 @@ def choose_k(options: Options, vertex_count: int, bound: Callable[[int], float])
     if options.stretch is None:
         return options.k or max(2, math.ceil(math.log(max(vertex_count, 1), _DEFAULT_TREES_A_VERTEX)))
     if options.stretch < bound(1):
-        kept = ", ".join(f"{bound(k):g}" for k in (1, 2, 3))
+        # With restriction 'nearest' the user asked for, and gets, 2α + 1 where this method has α.
+        asked, *bounds = (
+            2 * stretch + 1 if options.restriction == "nearest" else stretch
+            for stretch in (options.stretch, bound(1), bound(2), bound(3))
+        )
+        kept = ", ".join(f"{stretch:g}" for stretch in bounds)
         raise AdoError(
-            f"Method {options.method!r} cannot promise stretch {options.stretch:g}. It keeps {kept} ... "
+            f"Method {options.method!r} cannot promise stretch {asked:g}. It keeps {kept} ... "
             "for k = 1, 2, 3 ... Method 'pruned' keeps any stretch."
         )
     return max(k for k in range(1, MAX_K + 1) if bound(k) <= options.stretch)

@@ -43,6 +43,7 @@ def spanner_of(graph: Graph, options: Options, job: Job) -> tuple[Graph, int]:
     from ado_duck.algorithms.spanners import spanner_edges
 
     k = Options(stretch=options.spanner).odd_stretch_k() or 1
-    kept = spanner_edges(graph, k, options.spanner_method or "baswana_sen", options.seed, job)
+    seed = 0 if options.deterministic else options.seed
+    kept = spanner_edges(graph, k, options.spanner_method or "baswana_sen", seed, job)
     edges = {name: getattr(graph, name)[kept] for name in ("sources", "targets", "weights")}
     return dataclasses.replace(graph, **edges), 2 * k - 1

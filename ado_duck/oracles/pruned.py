@@ -106,16 +106,17 @@ def _must_fit(
 ) -> AbstractContextManager[None]:
     n, each = graph.vertex_count, len(hierarchy.upward) * entry_bytes(layout.dtype)
 
-    def estimate(k: int) -> float:
-        ranks, levels = _ranks_and_levels(hierarchy.order, useful_levels(n, k), np.random.default_rng(seed))
-        return (
-            each * n * mean_bunch_sizes(graph, ranks[:, None], levels[:, None], sampled_vertices(n), job)[0]
-        )
+    def estimate(ks: list[int]) -> Array:
+        columns = [
+            _ranks_and_levels(hierarchy.order, useful_levels(n, k), np.random.default_rng(seed)) for k in ks
+        ]
+        ranks, levels = (np.stack(part, axis=1) for part in zip(*columns, strict=True))
+        return each * n * mean_bunch_sizes(graph, ranks, levels, sampled_vertices(n), job)
 
     # Only a large core takes long to run out of memory.
     core = hierarchy.core.vertex_count
     at_worst = each * core * min(core, 2 * k * n ** (1 / k))
-    return labels_must_fit(job, k, 1 if hierarchy.directed else n.bit_length(), estimate, at_worst)
+    return labels_must_fit(job, n, k, 1 if hierarchy.directed else n.bit_length(), estimate, at_worst)
 
 
 def _cut(ranked: Adjacency, level: Array, layout: Survey, job: Job) -> Cut:

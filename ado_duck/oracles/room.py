@@ -1,41 +1,54 @@
 """Keep a build within max_memory, and say what would fit when it cannot be."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from ado_duck.algorithms.levels import useful_levels
 from ado_duck.arrays import Array
 from ado_duck.errors import too_large
 from ado_duck.job import Job, TooLarge
 
-_SAMPLED_VERTICES = 24
-_ERROR = 1.25  # the factor by which an estimate from so few may be off
-
 
 def sampled_vertices(vertex_count: int) -> Array:
-    return np.random.default_rng(0).integers(vertex_count, size=_SAMPLED_VERTICES).astype(np.uint32)
+    """Each costs a search, so a large graph gets fewer."""
+    count = min(max(6_000_000 // max(vertex_count, 1), 8), 24)
+    return np.random.default_rng(0).integers(max(vertex_count, 1), size=count).astype(np.uint32)
+
+
+def expected_labels_must_fit(
+    job: Job, n: int, k: int, entry_bytes: float
+) -> contextlib.AbstractContextManager[None]:
+    """As labels_must_fit, by the papers' k n^(1 + 1/k) entries."""
+
+    def estimate(ks: list[int]) -> list[float]:
+        return [entry_bytes * levels * n ** (1 + 1 / levels) for levels in (useful_levels(n, k) for k in ks)]
+
+    return labels_must_fit(job, n, k, n.bit_length(), estimate, math.inf)
 
 
 @contextlib.contextmanager
 def labels_must_fit(
-    job: Job, k: int, most_k: int, estimate: Callable[[int], float], at_worst: float
+    job: Job, n: int, k: int, most_k: int, estimate: Callable[[list[int]], Iterable[float]], at_worst: float
 ) -> Iterator[None]:
-    """Guards the growing of labels of stretch 2k - 1.
+    """Guards the growing of labels of stretch 2k - 1 for n vertices.
 
-    `estimate(k)` gives their bytes. It takes some searches, and so is spared where `at_worst` bytes fit.
+    `estimate` gives their bytes for each k. It takes some searches, and so is spared where `at_worst` bytes fit.
     """
+    margin = 1 + 1.25 / len(sampled_vertices(n)) ** 0.5  # by which an estimate may be off
 
     def advice() -> str | None:
-        for larger in sorted({*range(k + 1, min(k + 5, most_k)), most_k} - set(range(k + 1))):
-            size = job.reserved + _ERROR * estimate(larger)
-            if size <= job.memory:
+        ks = sorted({*range(k + 1, min(k + 5, most_k)), most_k} - set(range(k + 1)))
+        for larger, size in zip(ks, estimate(ks) if ks else [], strict=True):
+            if job.reserved + margin * size <= job.memory:
                 return f"use stretch {2 * larger - 1}, which should fit"
         return None
 
     if job.reserved + at_worst > job.memory:
-        size = estimate(k)
-        if job.reserved + size / _ERROR > job.memory:
+        [size] = estimate([k])
+        if job.reserved + size / margin > job.memory:
             raise too_large(f"Stretch {2 * k - 1} needs about", job.reserved + size, job.memory, advice())
     try:
         yield

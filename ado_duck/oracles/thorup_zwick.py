@@ -78,7 +78,7 @@ def clusters_must_fit(
         return each * n * (entries + levels)
 
     at_worst = each * n * SIZE_TOLERANCE * k * centre_count ** (1 / k)
-    return labels_must_fit(job, k, centre_count.bit_length(), estimate, at_worst)
+    return labels_must_fit(job, n, k, centre_count.bit_length(), lambda ks: map(estimate, ks), at_worst)
 
 
 def hierarchies(

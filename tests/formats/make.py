@@ -19,6 +19,7 @@ ORACLES = {
     "square": {"method": "baswana_kavitha", "stretch": 2},
     "trees": {"method": "frt"},
     "ramsey": {"method": "ramsey_frt"},
+    "one_way": {"directed": True},
     "few": {"sources": "few"},
     "fewest": {"method": "thorup_zwick", "sources": "few", "restriction": "nearest"},
 }

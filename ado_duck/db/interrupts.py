@@ -1,0 +1,50 @@
+"""Notice Ctrl-C on any thread.
+
+Python handles signals only on its main thread. While one of DuckDB's workers runs a query, that thread sleeps
+inside DuckDB 2, and in 1.5 it returns and leaves the query running. faulthandler is the one part of the standard
+library that any thread may have write to a pipe on a signal, and that passes the signal on.
+"""
+
+import contextlib
+import faulthandler
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+
+_lock = threading.Lock()
+_listeners: list[threading.Event] = []
+_pipe: list[int] = []  # open while there are listeners
+
+
+@contextlib.contextmanager
+def noticing_ctrl_c() -> Iterator[Callable[[], bool]]:
+    """Yields a test for whether it has been pressed since. A program with its own handler is left alone."""
+    if not hasattr(faulthandler, "register") or signal.getsignal(signal.SIGINT) != signal.default_int_handler:
+        yield lambda: False
+        return
+    pressed = threading.Event()
+
+    def is_pressed() -> bool:
+        with _lock, contextlib.suppress(BlockingIOError):
+            os.read(_pipe[0], 1 << 16)
+            for listener in _listeners:
+                listener.set()
+        return pressed.is_set()
+
+    with _lock:
+        if not _listeners:
+            _pipe[:] = os.pipe()
+            for end in _pipe:
+                os.set_blocking(end, False)
+            faulthandler.register(signal.SIGINT, _pipe[1], all_threads=False, chain=True)
+        _listeners.append(pressed)
+    try:
+        yield is_pressed
+    finally:
+        with _lock:
+            _listeners.remove(pressed)
+            if not _listeners:
+                faulthandler.unregister(signal.SIGINT)
+                for end in _pipe:
+                    os.close(end)

@@ -1,0 +1,136 @@
+"""Real processes that are killed, interrupted or run out of disk leave a whole oracle and the user's tables."""
+
+import os
+import random
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import ado_duck
+from tests.databases import one, rows
+from tests.graphs import sample
+
+pytestmark = pytest.mark.sql
+GRAPH = sample("grid", "integers", 2500)
+TRUTH = GRAPH.truth([0])[0].sum()
+ROUNDS = int(os.environ.get("ADO_DUCK_KILLS", "6"))
+
+OPENING = """
+import sys, ado_duck
+con = ado_duck.connect(sys.argv[1])
+"""
+# Every way through a write: a first build, overwrites in SQL and in Python, checkpoints and a drop.
+REBUILDING = """
+ado_duck.build(con, "edges", name="other", overwrite=True)
+print(flush=True)
+while True:
+    con.execute("CALL ado_build('doubled', overwrite := true); CALL ado_drop('other'); CHECKPOINT").fetchall()
+    ado_duck.build(con, "edges", overwrite=True)
+    ado_duck.build(con, "edges", name="other")
+"""
+SLOW = {"stretch": 1, "overwrite": True, "directed": False}
+INTERRUPTED = """
+import time
+print(flush=True)
+try:
+    {build}
+except BaseException as error:
+    print(time.time(), type(error).__name__, flush=True)
+print(con.execute("SELECT ado_distance(0, 0), (SELECT count(*) FROM ado_oracles() WHERE vertices = 2500)").fetchall())
+"""
+
+
+@pytest.fixture
+def database(tmp_path):
+    with ado_duck.connect(tmp_path / "a.duckdb") as con:
+        con.from_arrow(GRAPH.table()).create("edges")
+        con.execute("CREATE TABLE doubled AS SELECT source, target, 2 * weight AS weight FROM edges")
+        con.from_arrow(sample("sparse", "equal", 60_000).table()).create("expander")
+        ado_duck.build(con, "edges")
+    return tmp_path / "a.duckdb"
+
+
+def start(*arguments, **options):
+    return subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        **options,
+    )
+
+
+def scale_of_whole_oracle(database):
+    """1 for the oracle of `edges`, and 2 for that of `doubled`."""
+    with ado_duck.connect(database) as con:
+        assert con.sql("FROM edges").to_arrow_table() == GRAPH.table()
+        for (name,) in rows(con, "SELECT name FROM ado_oracles()"):
+            assert rows(con, "SELECT intact, up_to_date FROM ado_verify(?)", [name]) == [(True, True)]
+        assert one(con, "count(*) FROM ado_oracles()") == one(
+            con, "count(*) FROM duckdb_schemas() WHERE schema_name LIKE '%_oracle'"
+        )
+        total = "sum(ado_distance(0, range)) FROM range(2500)"
+        assert one(con, total) == one(con.cursor(), total)
+        return one(con, total) / TRUTH
+
+
+def test_kill_9_at_any_moment(database):
+    delays = random.Random(0)
+    for _ in range(ROUNDS):
+        with start("-c", OPENING + REBUILDING, database) as process:
+            assert process.stdout.readline() == "\n", process.stderr.read()
+            time.sleep(delays.uniform(0, 1.2))
+            process.kill()
+        assert process.returncode == -signal.SIGKILL
+        assert scale_of_whole_oracle(database) in (1, 2)
+
+
+@pytest.mark.parametrize("spare_bytes", [None, 0])
+def test_a_full_disk(database, spare_bytes):
+    """With no bytes at all the log cannot be written. With none to spare, it can, but not the checkpoint."""
+    limit = 0 if spare_bytes is None else database.stat().st_size + spare_bytes
+    with start(
+        *("-m", "ado_duck", "build", database, "doubled", "--overwrite"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    ) as process:
+        _, messages = process.communicate()
+    assert "Traceback" not in messages
+    assert process.returncode == 0 or "File too large" in messages
+    assert process.returncode == 1 or spare_bytes is not None
+    assert scale_of_whole_oracle(database) == (1 if process.returncode else 2)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        f"ado_duck.build(con, 'expander', **{SLOW})",
+        "ado_duck.build(con, 'expander', method='thorup_zwick', k=1, overwrite=True, max_memory='1PB')",
+        """con.execute("CALL ado_build('expander', stretch := 1, overwrite := true)").fetchall()""",
+    ],
+    ids=["python", "thorup_zwick", "sql"],
+)
+def test_ctrl_c_answers_soon_and_leaves_the_connection_usable(database, build):
+    with start("-c", OPENING + INTERRUPTED.format(build=build), database) as process:
+        assert process.stdout.readline() == "\n", process.stderr.read()
+        time.sleep(2)
+        process.send_signal(signal.SIGINT)
+        interrupted = time.time()
+        printed, messages = process.communicate(timeout=60)
+    assert process.returncode == 0, messages
+    stopped, _, after = printed.split(maxsplit=2)
+    assert float(stopped) - interrupted < 2
+    assert after == "[(0.0, 1)]\n"
+    assert scale_of_whole_oracle(database) == 1
+
+
+def test_ctrl_c_on_the_command_line(database):
+    with start("-m", "ado_duck", "build", database, "expander", "--stretch", 1, "--overwrite") as process:
+        time.sleep(3)
+        process.send_signal(signal.SIGINT)
+        _, messages = process.communicate(timeout=2)
+    assert (process.returncode, messages.split()[-1]) == (1, "Aborted!")
+    assert scale_of_whole_oracle(database) == 1

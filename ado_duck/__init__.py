@@ -1,6 +1,6 @@
 """Shortest-path distances as a SQL function in DuckDB.
 
-The names in __all__ are the public interface. The submodules are private.
+The names in __all__ and the module `spark` are the public interface. The other submodules are private.
 
 >>> import ado_duck
 >>> con = ado_duck.connect()
@@ -10,8 +10,16 @@ The names in __all__ are the public interface. The submodules are private.
 [(5.0,)]
 """
 
-from ado_duck.api import Oracle, build, connect, load, register
+import importlib as _importlib
+
+from ado_duck.api import Oracle, build, connect, export, import_, load, register
 from ado_duck.errors import AdoError, AdoWarning
 
-__all__ = ["AdoError", "AdoWarning", "Oracle", "build", "connect", "load", "register"]
+__all__ = ["AdoError", "AdoWarning", "Oracle", "build", "connect", "export", "import_", "load", "register"]
 __version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> object:
+    if name == "spark":  # PySpark is optional, and slow to import
+        return _importlib.import_module("ado_duck.spark")
+    raise AttributeError(f"module 'ado_duck' has no attribute {name!r}")

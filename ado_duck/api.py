@@ -5,7 +5,15 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from ado_duck.errors import AdoError, needing_extra
-from ado_duck.options import Options, as_number, nearest_count, oracle_name, sample_options
+from ado_duck.options import (
+    Options,
+    as_number,
+    dialects,
+    local_folder,
+    nearest_count,
+    oracle_name,
+    sample_options,
+)
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -195,15 +203,10 @@ def build(con: "DuckDBPyConnection", edges: Any, **options: Any) -> Oracle:
     a NetworkX graph or a square NumPy array of distances.
     The options are those of ado_build; see docs/reference.md.
     """
-    from ado_duck.db import sql
     from ado_duck.db.functions import session_of
 
     checked = Options.parse(options)
-    loaded = session_of(con).build(con, edges, checked)
-    if sql.in_transaction(con):
-        # The temporary macro lists only what is committed; the stored one sees this build too.
-        con.execute("DROP MACRO TABLE IF EXISTS temp.main.ado_oracles")
-    return Oracle(loaded)
+    return _added(con, session_of(con).build(con, edges, checked))
 
 
 def load(con: "DuckDBPyConnection", name: str = "ado") -> Oracle:
@@ -212,3 +215,41 @@ def load(con: "DuckDBPyConnection", name: str = "ado") -> Oracle:
     from ado_duck.db.functions import session_of
 
     return Oracle(session_of(con).load(con, current_database(con), oracle_name(name), with_network=True))
+
+
+def export(
+    con: "DuckDBPyConnection",
+    directory: str | os.PathLike[str],
+    name: str = "ado",
+    dialect: str | list[str] | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write an oracle of the connection's current database to a folder, as Parquet files.
+
+    `dialect` is 'duckdb', 'postgres' or 'spark', or a list of them, and adds a lookup query for each.
+    """
+    from ado_duck.db import exchange
+
+    exchange.export(con, oracle_name(name), local_folder(directory), dialects(dialect), overwrite)
+
+
+def import_(
+    con: "DuckDBPyConnection",
+    directory: str | os.PathLike[str],
+    name: str | None = None,
+    overwrite: bool = False,
+) -> Oracle:
+    """Store an exported oracle in the connection's current database, by default under the name that it had."""
+    from ado_duck.db import exchange
+    from ado_duck.db.functions import session_of
+
+    return _added(con, exchange.import_(con, session_of(con), local_folder(directory), name, overwrite))
+
+
+def _added(con: "DuckDBPyConnection", loaded: "Loaded") -> Oracle:
+    from ado_duck.db import sql
+
+    if sql.in_transaction(con):
+        # The temporary macro lists only what is committed; the stored one sees this oracle too.
+        con.execute("DROP MACRO TABLE IF EXISTS temp.main.ado_oracles")
+    return Oracle(loaded)

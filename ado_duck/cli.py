@@ -18,7 +18,15 @@ from ado_duck.db import catalog, sql
 from ado_duck.db.database import open_database
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError
-from ado_duck.options import CONSTRUCTIONS, METHODS, RESTRICTIONS, SAMPLINGS, SPANNER_METHODS, oracle_name
+from ado_duck.options import (
+    CONSTRUCTIONS,
+    DIALECTS,
+    METHODS,
+    RESTRICTIONS,
+    SAMPLINGS,
+    SPANNER_METHODS,
+    oracle_name,
+)
 
 _ROWS_PER_FETCH = 10_000
 _existing_database = click.argument("database", metavar="DB", type=click.Path(exists=True, dir_okay=False))
@@ -245,6 +253,38 @@ def drop(database: str, name: str) -> None:
     with open_database(database) as con:
         storage.drop(con, catalog.current_database(con), name)
     click.echo(f"Dropped oracle {name}.", err=True)
+
+
+@main.command()
+@_existing_database
+@click.argument("directory", metavar="DIR", type=click.Path(file_okay=False))
+@_name
+@click.option(
+    "--dialect",
+    type=click.Choice(DIALECTS, case_sensitive=False),
+    multiple=True,
+    help="Also write the lookup query for this engine. May be repeated.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace an export in DIR.")
+def export(database: str, directory: str, name: str, dialect: tuple[str, ...], overwrite: bool) -> None:
+    """Write an oracle to the folder DIR, as Parquet files."""
+    with open_database(database, read_only=True) as con:
+        ado_duck.export(con, directory, name, list(dialect), overwrite)
+    click.echo(f"Exported oracle {name} to {directory}.", err=True)
+
+
+@main.command("import")
+@click.argument("database", metavar="DB", type=click.Path())
+@click.argument("directory", metavar="DIR", type=click.Path())
+@click.option("--name", help="The oracle's name.  [default: the one it had]")
+@click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
+def import_(database: str, directory: str, name: str | None, overwrite: bool) -> None:
+    """Store in DB the oracle that was exported to DIR. DB is created if it does not exist."""
+    if os.path.isdir(database) and not os.path.isdir(directory):  # from and to, as with cp
+        database, directory = directory, database
+    with _removed_on_failure(database), open_database(database) as con:
+        oracle = ado_duck.import_(con, directory, name, overwrite)
+    _print_info(oracle.info)
 
 
 @contextlib.contextmanager

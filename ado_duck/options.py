@@ -3,10 +3,12 @@
 import dataclasses
 import math
 import numbers
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, Self
 
 from ado_duck.errors import AdoError, not_one_of
@@ -16,6 +18,7 @@ CONSTRUCTIONS = ("dominance", "approximate", "ckr")
 SAMPLINGS = ("expected", "bounded")
 RESTRICTIONS = ("hierarchy", "compact", "nearest")
 SPANNER_METHODS = ("baswana_sen", "thorup_zwick", "greedy")
+DIALECTS = ("duckdb", "postgres", "spark")
 MAX_K = 1000
 
 _WITH_K = tuple(method for method in METHODS if method not in ("frt", "baswana_kavitha_2w"))
@@ -138,6 +141,20 @@ def sample_options(pairs: object, seed: object) -> tuple[int, int]:
 
 def nearest_count(k: object) -> int:
     return _whole("k", k, 1, 2**63 - 1)
+
+
+def dialects(given: object) -> list[str]:
+    """Of an export: none, one or several."""
+    names = given if isinstance(given, list | tuple | set) else [] if given is None else [given]
+    return [_choice("dialect", name, DIALECTS) for name in names]
+
+
+def local_folder(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike) or not str(given) or re.match(r"\w{2,}://", str(given)):
+        raise AdoError(
+            f"An export's folder must be a local path, not {given!r}. Copy it to or from other storage."
+        )
+    return Path(given).expanduser().absolute()
 
 
 def _text(option: str, value: object) -> str:

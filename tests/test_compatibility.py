@@ -114,6 +114,8 @@ PYTHON = {
     "register": "con",
     "build": "con edges options",
     "load": "con name",
+    "export": "con directory name dialect overwrite",
+    "import_": "con directory name overwrite",
     "Oracle.distance": "self u v",
     "Oracle.path": "self u v",
     "Oracle.matrix": "self from_ids to_ids",
@@ -153,6 +155,8 @@ FLAGS = {
     "evaluate": "name pairs seed plot",
     "verify": "name edges",
     "drop": "name",
+    "export": "name dialect overwrite",
+    "import": "name overwrite",
 }
 
 

@@ -47,6 +47,11 @@ def dominated_clusters(graph: Adjacency, centres: Array, radius: float = np.inf)
     return _grown(graph, centres, cut, True, _Scratch.of(graph, np.dtype(np.float64), False))
 
 
+def each_cluster(graph: Adjacency, centres: Array, cut: Cut, dtype: np.dtype[Any]) -> Iterator[Clusters]:
+    """The centres' clusters with their parents, a few at a time."""
+    return _grown(graph, centres, cut, False, _Scratch.of(graph, dtype, True))
+
+
 def grow_clusters(
     graph: Adjacency,
     centres: Array,

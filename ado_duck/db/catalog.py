@@ -1,17 +1,22 @@
 """Which oracles a database holds, and which names are free for a new one."""
 
 import re
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from ado_duck.db import sql
 from ado_duck.db.id_types import ID_TYPES
 from ado_duck.db.sql import Connection, identifier
 from ado_duck.errors import AdoError, damaged
+from ado_duck.oracles import SHAPES
 
 FORMAT_VERSION = 2
 Info = dict[str, Any]
 
 INFO_TYPES = dict(re.findall(r"(?m)^    (\w+) (\w+)", sql.render("tables", schema="", id_type="")))
+_PYTHON_TYPES: dict[str, type] = {
+    "VARCHAR": str, "INTEGER": int, "BIGINT": int, "DOUBLE": float, "BOOLEAN": bool, "TIMESTAMP": datetime,
+}  # fmt: skip
 # The columns of ado_oracles().
 PUBLIC_INFO = {name: kind for name, kind in INFO_TYPES.items() if name not in ("shape", "build_id", "paths")}
 # An oracle's name claims all of these, so that it stays valid as the functions grow.
@@ -107,7 +112,12 @@ def checked_info(name: str, rows: list[Info]) -> Info:
     if (
         version not in range(1, FORMAT_VERSION + 1)
         or set(INFO_TYPES) - set(info)
+        or not all(
+            isinstance(info[column], _PYTHON_TYPES[kind] | None) for column, kind in INFO_TYPES.items()
+        )
         or info["id_type"] not in ID_TYPES
+        or info["paths"] not in (None, "labels", "search")
+        or info["shape"] not in SHAPES
     ):
         raise damaged(name, "its info table has been changed")
     return info

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ado_duck.options import Options
     from ado_duck.oracles.shape import Built, Reader, Shape
 
-_SHAPES = {
+SHAPES = {
     "hub_labels": ("labels", "HubLabels"),
     "pivot_labels": ("labels", "PivotLabels"),
     "matrix": ("matrix", "Matrix"),
@@ -25,5 +25,5 @@ def run_method(graph: "Graph", options: "Options", job: "Job") -> "Built":
 
 
 def shape_reader(name: str) -> "Callable[[Reader, int], Shape]":
-    module, class_name = _SHAPES[name]
+    module, class_name = SHAPES[name]
     return getattr(importlib.import_module(f"{__name__}.{module}"), class_name).from_tables

@@ -91,8 +91,10 @@ class Forest:
         )
 
     def tables(self) -> dict[str, pa.Table]:
-        if not self.trees:
-            return {}
+        if not self.trees:  # the columns of a lone leaf, without it
+            leaf = Tree(np.full(1, -1, np.int32), np.zeros(1), np.zeros(1, np.int32))
+            lone = Forest([PaddedTree(leaf, np.ones(1, np.bool_))], 1)
+            return {table: rows[:0] for table, rows in lone.tables().items()}
         trees = [tree for tree, _ in self.trees]
         parent, diameter, vertex = (np.concatenate(column) for column in zip(*trees, strict=True))
         sizes = np.array([len(tree.parent) for tree in trees])

@@ -13,7 +13,7 @@ from ado_duck.oracles.lists import check_range, list_columns, list_table
 from ado_duck.oracles.shape import Damaged, Reader
 
 # Entries in a stored row. A join copies a whole list for each pair, and hashes a row for each list.
-_BLOCK = 16
+BLOCK = 16
 
 
 class Matrix:
@@ -25,7 +25,7 @@ class Matrix:
     def __init__(self, triangle: Array) -> None:
         self.triangle = triangle
         self.entries = len(triangle)
-        self.sql_values: dict[str, object] = {"block": _BLOCK}
+        self.sql_values: dict[str, object] = {"block": BLOCK}
 
     @classmethod
     def of(cls, rows: Array, job: Job) -> Self:
@@ -72,4 +72,4 @@ def _pair_count(vertex_count: int) -> int:
 
 
 def _block_offsets(entries: int) -> Array:
-    return np.append(np.arange(0, entries, _BLOCK), entries)
+    return np.append(np.arange(0, entries, BLOCK), entries)

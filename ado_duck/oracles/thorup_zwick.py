@@ -44,7 +44,7 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     levels = useful_levels(centre_count, k)
     has_cover = options.restriction != "nearest"
 
-    with clusters_must_fit(adjacency, centre_count, k, layout, options, job):
+    with _must_fit(adjacency, centre_count, k, layout, options, job):
         for level, most_entries in hierarchies(adjacency, centre_count, levels, options, job):
             pivots = find_pivots(adjacency, level, levels, job)
             cut = cut_at(pivots, level, layout.limit)
@@ -63,7 +63,7 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
     return Built(shape, layout.order, 2 * k - 1, k)
 
 
-def clusters_must_fit(
+def _must_fit(
     graph: Adjacency, centre_count: int, k: int, layout: Survey, options: Options, job: Job
 ) -> contextlib.AbstractContextManager[None]:
     n, each = graph.vertex_count, cluster_entry_bytes(layout.dtype)

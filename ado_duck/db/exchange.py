@@ -1,0 +1,61 @@
+"""Move an oracle between a database and a folder of Parquet files. Both ways check every table."""
+
+import uuid
+from collections.abc import Collection
+from pathlib import Path
+
+from ado_duck.db import catalog, sql, storage
+from ado_duck.db.session import Session
+from ado_duck.db.sql import Connection
+from ado_duck.errors import AdoError
+from ado_duck.exports import lookup
+from ado_duck.exports.folder import open_export, staged, write_table
+from ado_duck.exports.postgres import write_load_script
+from ado_duck.exports.tables import exported_tables
+from ado_duck.job import Job
+from ado_duck.options import Options
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.tables import StoredOracle
+
+
+def export(con: Connection, name: str, folder: Path, dialects: Collection[str], overwrite: bool) -> None:
+    _check_access(con, folder)
+    database = catalog.current_database(con)
+    with staged(folder, overwrite) as place:
+        with sql.transaction(con):
+            oracle = storage.stored(
+                con, database, name, catalog.read_info(con, database, name), is_whole=True
+            ).oracle()
+        tables = exported_tables(oracle)
+        for table, rows in tables.items():
+            write_table(place, table, rows)
+        for dialect in dialects:
+            (place / f"lookup.{dialect}.sql").write_text(lookup.script(oracle.info, dialect, folder), "utf-8")
+        if "postgres" in dialects:
+            with open(place / "load.postgres.sql", "wb") as file:
+                needed = {table: tables[table] for table in lookup.tables_read(oracle.info)}
+                write_load_script(file, catalog.schema_of(name), needed)
+
+
+def import_(con: Connection, session: Session, folder: Path, name: str | None, overwrite: bool) -> Loaded:
+    _check_access(con, folder)
+    fetch, info = open_export(folder)
+    options = Options.parse({"name": info["name"] if name is None else name, "overwrite": overwrite})
+
+    def read(job: Job) -> Loaded:
+        oracle = job.run(StoredOracle(fetch, info, is_whole=True).oracle)
+        # A build's id stands for one set of tables, under one name.
+        oracle.info = {column: info[column] for column in catalog.INFO_TYPES} | {
+            "name": options.name,
+            "build_id": uuid.uuid4().hex,
+        }
+        return oracle
+
+    return session.add(con, options, read)
+
+
+def _check_access(con: Connection, folder: Path) -> None:
+    if not sql.value(con, "current_setting('enable_external_access')"):
+        raise AdoError(
+            f"Cannot use {folder}: enable_external_access is off. Open a connection that has it on."
+        )

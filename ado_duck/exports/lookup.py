@@ -1,0 +1,112 @@
+"""The lookup query of an export, from sql/exported/, for each engine."""
+
+import glob
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import sqlglot
+from sqlglot import exp
+
+from ado_duck.db import id_types, sql
+from ado_duck.db.catalog import Info, schema_of
+from ado_duck.oracles.matrix import BLOCK
+
+# By shape: the tables with a vertex's entries, and with those that are looked for among the other end's.
+_ENTRIES = {"pivot_labels": ("bunches", "pivots"), "forest": ("paths", "padded_paths")}
+
+
+def lookup_query(
+    info: Info,
+    dialect: str,
+    locate: Callable[[str], exp.Expr],
+    columns: tuple[str, str, str] = ("source", "target", "distance"),
+) -> str:
+    """The rows of the table `pairs`, with a distance. `locate` gives what to read for each table's name."""
+
+    def translate(node: exp.Expr) -> exp.Expr:
+        if isinstance(node, exp.Table):
+            return exp.alias_(locate(node.name), node.name, table=True)
+        if isinstance(node, exp.TryCast):  # sqlglot takes Spark's CAST for one
+            return exp.Cast(**node.args)
+        return _without_lambdas(node) if dialect == "postgres" else node
+
+    tree = sqlglot.parse_one(_in_spark(info, *columns), "spark")
+    for node in reversed(list(tree.walk())):  # from the leaves up
+        node.replace(translate(node))
+    return tree.sql(dialect, pretty=True, unsupported_level=sqlglot.ErrorLevel.RAISE)
+
+
+def script(info: Info, dialect: str, folder: Path) -> str:
+    """The lookup as a file. Spark and DuckDB read the folder, and PostgreSQL the tables that were loaded from it."""
+
+    def locate(table: str) -> exp.Expr:
+        if table == "pairs":
+            return exp.table_(table)
+        if dialect == "postgres":
+            return exp.table_(table, schema_of(info["name"]))
+        if dialect == "spark":
+            return exp.table_(for_hadoop(f"file:{folder / table}"), "parquet", quoted=True)
+        files = exp.Literal.string(f"{glob.escape(str(folder / table))}/*.parquet")
+        return exp.Table(this=exp.func("read_parquet", files, exp.var("hive_partitioning = false")))
+
+    return f"{lookup_query(info, dialect, locate)};\n"
+
+
+def tables_read(info: Info) -> list[str]:
+    tree = sqlglot.parse_one(_in_spark(info, "source", "target", "distance"), "spark")
+    return sorted({table.name for table in tree.find_all(exp.Table)} - {"pairs"})
+
+
+def for_hadoop(path: str) -> str:
+    """Spark reads a path as a pattern."""
+    return re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", path)
+
+
+def _in_spark(info: Info, source: str, target: str, distance: str) -> str:
+    def key(column: str) -> str:
+        is_number = id_types.has_integer_keys(info["id_type"])
+        return f"pairs.{column}" if is_number else f"CAST(pairs.{column} AS STRING)"
+
+    def labelled(ends: str, side: str, table: str) -> str:
+        return _render("labelled", ends=ends, side=side, table=table)
+
+    def through_hubs(near: str, far: str) -> str:
+        a, b = _render("entry", entries=f"u.{near}"), _render("entry", entries=f"v.{far}")
+        length = f"greatest({a}, {b})" if info["shape"] == "forest" else f"{a} + {b}"
+        return _render("shared_hubs", near=near, far=far, length=length)
+
+    sources = targets = _render("everyone" if info["sources"] is None else "restricted")
+    cell = ""
+    if info["shape"] == "matrix":
+        blanks = {"place": _render("place"), "block": BLOCK, "block_bits": BLOCK.bit_length() - 1}
+        between, cell = _render("in_cell", **blanks), _render("cell", **blanks)
+    elif info["shape"] == "hub_labels":
+        sources = labelled(sources, "all", "bunches")
+        targets = labelled(targets, "all", "in_bunches" if info["directed"] else "bunches")
+        between = through_hubs("all", "all")
+    else:
+        whole, chosen = _ENTRIES[info["shape"]]
+        sources = targets = labelled(labelled(sources, "all", whole), "chosen", chosen)
+        between = f"least({through_hubs('chosen', 'all')}, {through_hubs('all', 'chosen')})"
+    ends = {"source": key(source), "target": key(target), "sources": sources, "targets": targets}
+    return _render("lookup", between=between, cell=cell, distance=distance, **ends)
+
+
+def _render(template: str, /, **values: object) -> str:
+    return sql.render(f"exported/{template}", **values)
+
+
+def _without_lambdas(node: exp.Expr) -> exp.Expr:
+    """PostgreSQL has subqueries in place of the functions on arrays."""
+    if isinstance(node, exp.ArrayIntersect):
+        return exp.Array(
+            expressions=[exp.intersect(*(exp.select(exp.Explode(this=a)) for a in node.expressions))]
+        )
+    if isinstance(node, exp.ArrayMin):
+        array, function = node.this.this, node.this.expression
+        rows = exp.Unnest(
+            expressions=[array], alias=exp.TableAlias(this="shared", columns=function.expressions)
+        )
+        return exp.select(exp.Min(this=function.this)).from_(rows).subquery()
+    return node

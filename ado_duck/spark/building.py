@@ -1,0 +1,154 @@
+"""Thorup and Zwick's construction on Spark (Schwob, section 6.1), with the same levels as method `thorup_zwick`.
+
+The driver holds the graph and finds the pivots. Given those, clusters are independent, so executors grow them.
+"""
+
+import contextlib
+import dataclasses
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark import AccumulatorParam
+from pyspark.sql import DataFrame, types
+
+from ado_duck.algorithms.levels import SIZE_TOLERANCE, cut_at, find_pivots, useful_levels
+from ado_duck.algorithms.sweeps import surveyed
+from ado_duck.arrays import Shortcuts
+from ado_duck.db.building import describe, read_checking_direction, times
+from ado_duck.db.catalog import PUBLIC_INFO
+from ado_duck.db.graphs import Origin
+from ado_duck.errors import AdoError
+from ado_duck.exports.tables import sealed
+from ado_duck.graph.columns import find_columns
+from ado_duck.graph.graph import Graph
+from ado_duck.job import Job
+from ado_duck.options import Options
+from ado_duck.oracles.blocks import Plan, assembled, parcels
+from ado_duck.oracles.checksums import Checksums, checksums_of
+from ado_duck.oracles.labels import pivot_table
+from ado_duck.oracles.loaded import Network
+from ado_duck.oracles.tables import network_tables
+from ado_duck.oracles.thorup_zwick import hierarchies
+from ado_duck.spark.folder import Folder
+from ado_duck.spark.lookups import column_of
+
+_LOCAL_OPTIONS = ("sources", "spanner", "matrix", "directed")
+_TASKS_A_CORE = 2
+_BLOCKS_A_TASK = 8  # at most; a task's failure costs its work
+
+
+def build(edges: DataFrame, out_dir: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
+    """Build a `thorup_zwick` oracle as an export in `out_dir`, and return its row of ado_oracles().
+
+    The options are those of ado_build, less sources, spanner, matrix and directed. The graph must fit on the driver,
+    and once for each core on an executor.
+    """
+    if not isinstance(edges, DataFrame):
+        raise AdoError(f"edges must be a Spark DataFrame, not a {type(edges).__name__}.")
+    checked = Options.parse({"method": "thorup_zwick"} | options) if not options.get("directed") else None
+    if (
+        checked is None
+        or checked.method != "thorup_zwick"
+        or any(getattr(checked, o) for o in _LOCAL_OPTIONS)
+    ):
+        raise AdoError(
+            f"Spark builds method 'thorup_zwick', and without {', '.join(_LOCAL_OPTIONS)}. "
+            "For anything else, build in DuckDB and export the oracle."
+        )
+    with (
+        Folder(edges.sparkSession, out_dir).replaced(checked.overwrite) as folder,
+        Job(os.cpu_count() or 1) as job,
+    ):
+        graph, origin = _collect(edges, checked)
+        adjacency, layout = surveyed(graph.adjacency())
+        n, k = len(graph.ids), checked.odd_stretch_k() or 2
+        levels = useful_levels(n, k)
+        for level, most_entries in hierarchies(adjacency, n, levels, checked, job):
+            pivots = find_pivots(adjacency, level, levels, job)
+            expected = min(most_entries / SIZE_TOLERANCE, levels * n ** (1 + 1 / levels) * math.log(n + 2))
+            plan = Plan.of(adjacency, cut_at(pivots, level, layout.limit), layout.dtype, expected)
+            entries, checksums = _write_bunches(edges.sparkSession, plan, folder)
+            if entries <= most_entries:
+                break
+        info = describe(graph, origin, checked, "pivot_labels", entries, 2 * k - 1, k) | times(job.seconds)
+        tables = network_tables(Network(graph.renumbered(layout.order), Shortcuts.none()))
+        for table, rows in sealed(tables | {"pivots": pivot_table(pivots)}, info, checksums).items():
+            folder.write(table, rows)
+    return {column: info[column] for column in PUBLIC_INFO}
+
+
+def _collect(edges: DataFrame, options: Options) -> tuple[Graph, Origin]:
+    """Only the columns that matter come to the driver."""
+    numeric = [field.name for field in edges.schema if isinstance(field.dataType, types.NumericType)]
+    wanted = options.source, options.target, options.weight, options.weighted, options.reverse_weight
+    columns = find_columns(edges.columns, numeric, *wanted)
+    rows = edges.select(
+        *(column_of(edges, name) for name in dict.fromkeys(columns) if name is not None)
+    ).toArrow()
+    options = dataclasses.replace(
+        options,
+        source=columns.source,
+        target=columns.target,
+        weight=columns.weight,
+        reverse_weight=columns.reverse,
+        vertices=options.vertices.toArrow() if isinstance(options.vertices, DataFrame) else options.vertices,
+    )
+    with contextlib.closing(duckdb.connect()) as con:
+        return read_checking_direction(con, rows, options)
+
+
+class _ByBlock(AccumulatorParam):
+    """Merges dicts, so that a block that is computed twice counts once."""
+
+    def zero(self, value: dict[int, Any]) -> dict[int, Any]:
+        return {}
+
+    def addInPlace(self, found: dict[int, Any], more: dict[int, Any]) -> dict[int, Any]:
+        found.update(more)
+        return found
+
+
+def _write_bunches(spark: Any, plan: Plan, folder: Folder) -> tuple[int, Checksums]:
+    """Returns the number of entries, and their checksums."""
+    context, n = spark.sparkContext, plan.graph.vertex_count
+    shipped, receipts = context.broadcast(plan), context.accumulator({}, _ByBlock())
+    least = _TASKS_A_CORE * context.defaultParallelism
+    tasks = max(least, math.ceil(plan.block_count / _BLOCKS_A_TASK))
+    width, dtype = plan.width, plan.dtype
+
+    def grow(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for task in (task for batch in batches for task in batch["id"].to_pylist()):
+            yield from parcels(shipped.value, np.arange(n * task // tasks, n * (task + 1) // tasks))
+
+    def assemble(arrived: pa.Table) -> pa.Table:
+        rows = assembled(arrived, width, n, dtype)
+        entries = int(pc.sum(pc.list_value_length(rows["hubs"])).as_py())
+        receipts.add({arrived["block"][0].as_py(): (entries, checksums_of("bunches", rows))})
+        return rows
+
+    distance = "int" if dtype.kind == "i" else "double"
+    grown = spark.range(tasks, numPartitions=tasks).mapInArrow(grow, "block long, first long, entries binary")
+    bunches = (
+        grown.repartition(max(least, plan.block_count), "block")
+        .groupBy("block")
+        .applyInArrow(
+            assemble, f"number int, hubs array<int>, distances array<{distance}>, parents array<int>"
+        )
+    )
+    try:
+        folder.write("bunches", bunches)
+    finally:
+        shipped.destroy()
+    sums: Counter[tuple[str, str]] = Counter()
+    for _, checksums in receipts.value.values():
+        sums.update(checksums)
+    return sum(entries for entries, _ in receipts.value.values()), {
+        key: total % 2**63 for key, total in sums.items()
+    }

@@ -1,0 +1,65 @@
+"""An export's folder as Spark reaches it: a path that every machine has, or a URI of one of Hadoop's file systems."""
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pyarrow as pa
+from pyspark.errors import AnalysisException
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema
+
+from ado_duck.db.catalog import Info
+from ado_duck.errors import AdoError
+from ado_duck.exports.folder import exported_info, read_table, staged
+from ado_duck.exports.lookup import for_hadoop
+from ado_duck.options import local_folder
+from ado_duck.oracles.shape import Damaged
+
+
+class Folder:
+    def __init__(self, spark: SparkSession, place: str | os.PathLike[str]) -> None:
+        self._spark = spark
+        is_uri = isinstance(place, str) and re.match(r"\w{2,}:/", place)
+        self._path: Path | None = None if is_uri else local_folder(place)
+        self._uri = str(place).rstrip("/") if is_uri else f"file:{self._path}"
+
+    def info(self) -> Info:
+        return exported_info(self._path or self._uri, lambda: self.fetch("info"))
+
+    def frame(self, table: str) -> DataFrame:
+        try:
+            return self._spark.read.parquet(for_hadoop(f"{self._uri}/{table}"))
+        except AnalysisException as error:
+            raise Damaged(f"{self._uri}/{table} cannot be read ({error.getCondition()})") from error
+
+    def fetch(self, table: str, columns: Sequence[str] | None = None) -> pa.Table:
+        """To the driver."""
+        if self._path is not None:
+            return read_table(self._path, table, columns)
+        return self.frame(table).select(*columns or "*").toArrow()
+
+    def write(self, table: str, rows: DataFrame | pa.Table) -> None:
+        if isinstance(rows, pa.Table):
+            schema = from_arrow_schema(rows.schema, prefer_timestamp_ntz=True)
+            rows = self._spark.createDataFrame(rows if len(rows) else [], schema).coalesce(1)
+        rows.write.parquet(f"{self._uri}/{table}", mode="overwrite", compression="zstd")
+
+    @contextlib.contextmanager
+    def replaced(self, overwrite: bool) -> Iterator["Folder"]:
+        """Where to write a new export. Write info last."""
+        if self._path is not None:
+            with staged(self._path, overwrite) as place:
+                yield Folder(self._spark, place)
+            return
+        try:  # object stores cannot rename, so nothing is replaced there
+            self._spark.range(0).write.parquet(self._uri, mode="errorifexists")
+        except AnalysisException as error:
+            if error.getCondition() != "PATH_ALREADY_EXISTS":
+                raise
+            raise AdoError(
+                f"{self._uri} exists, and a URI is never overwritten. Choose a new folder."
+            ) from None
+        yield self

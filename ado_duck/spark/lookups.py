@@ -1,0 +1,140 @@
+"""Distances for the rows of a Spark DataFrame."""
+
+import functools
+import os
+from typing import Any
+
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame, SparkSession, types
+from pyspark.sql import functions as F
+from sqlglot import exp
+
+from ado_duck.db import id_types
+from ado_duck.db.catalog import Info
+from ado_duck.errors import AdoError, damaged, not_one_of
+from ado_duck.exports.lookup import lookup_query, tables_read
+from ado_duck.graph.columns import find_endpoints
+from ado_duck.options import byte_count
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.shape import Damaged
+from ado_duck.oracles.tables import StoredOracle
+from ado_duck.spark.folder import Folder
+
+_STRATEGIES = ("auto", "broadcast", "join")
+_ENTRY_BYTES = {"hub_labels": 12, "pivot_labels": 13, "forest": 100, "matrix": 8}  # at most, in memory
+_VERTEX_BYTES = 100
+_COLUMNS = "_ado_source", "_ado_target", "_ado_distance"
+_last_broadcast: dict[tuple[str, str], Any] = {}  # by application and build
+
+
+def distances(
+    pairs: DataFrame,
+    oracle_dir: str | os.PathLike[str],
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    column: str | None = None,
+    strategy: str = "auto",
+    max_memory: str | float | None = None,
+) -> DataFrame:
+    """`pairs` with one more column: `distance`, or `<name>_distance` if that is taken. Every row stays.
+
+    Strategy 'broadcast' ships the exported oracle to the executors, and 'join' joins its tables. 'auto' ships it if
+    a copy for each of an executor's cores fits in `max_memory`, which by default is the executor's memory.
+    """
+    if not isinstance(pairs, DataFrame):
+        raise AdoError(f"pairs must be a Spark DataFrame, not a {type(pairs).__name__}.")
+    if strategy not in _STRATEGIES:
+        raise not_one_of("strategy", strategy, _STRATEGIES)
+    spark = pairs.sparkSession
+    folder = Folder(spark, oracle_dir)
+    info, taken = folder.info(), [name.lower() for name in pairs.columns]
+    column = column or ("distance" if "distance" not in taken else f"{info['name']}_distance")
+    if column.lower() in taken:
+        raise AdoError(f"pairs already has a column {column!r}. Set column to another name.")
+    keys = [_key(pairs, end, info["id_type"]) for end in find_endpoints(pairs.columns, source, target)]
+    if strategy == "broadcast" or (strategy == "auto" and _fits(spark, info, max_memory)):
+        return pairs.withColumn(column, _compiled_lookup(spark, folder, info)(*keys))
+
+    query = lookup_query(info, "spark", lambda table: exp.Table(this=exp.var(f"{{{table}}}")), _COLUMNS)
+    keyed = pairs.withColumns(dict(zip(_COLUMNS, keys, strict=False)))
+    answered = spark.sql(query, pairs=keyed, **_counted_tables(folder, info))
+    return answered.drop(*_COLUMNS[:2]).withColumnRenamed(_COLUMNS[2], column)
+
+
+def column_of(frame: DataFrame, name: str) -> Column:
+    """Even if the name has dots in it."""
+    return frame["`" + name.replace("`", "``") + "`"]
+
+
+def _key(pairs: DataFrame, name: str, id_type: str) -> Column:
+    """The key of the id that a value means, or NULL, by the rules of sql/ids/."""
+    value, kind = column_of(pairs, name), pairs.schema[name].dataType
+    if isinstance(kind, types.IntegralType) and id_types.has_integer_keys(id_type):
+        return value.cast("bigint")
+    text = value.cast("string")
+    if isinstance(kind, types.DecimalType):
+        text = F.regexp_replace(text, r"\.0+$", "")
+    elif isinstance(kind, types.FractionalType):
+        whole = value.try_cast("decimal(38, 0)")
+        text = F.when(whole.cast("double") == value, whole.cast("string")).otherwise(text)
+    if id_type == "UUID":
+        digits = F.regexp_replace(F.lower(text), "[-{}]", "")
+        return F.regexp_replace(digits, "^(.{8})(.{4})(.{4})(.{4})(.{12})$", "$1-$2-$3-$4-$5")
+    if id_type == "VARCHAR":
+        return text
+    number = F.regexp_replace(text, r"^ *(?:\+|(-)(?=0*[1-9])|-)?0*([0-9]+)(?:\.0*)? *$", "$1$2")
+    return number.try_cast("bigint") if id_types.has_integer_keys(id_type) else number
+
+
+def _fits(spark: SparkSession, info: Info, max_memory: str | float | None) -> bool:
+    """Each of an executor's cores has a Python process, and each of those a copy."""
+    conf, context = spark.sparkContext.getConf(), spark.sparkContext
+    if max_memory is None:
+        size = conf.get("spark.executor.pyspark.memory") or conf.get("spark.executor.memory", "1g")
+        max_memory = f"{size}MiB" if size.isdigit() else f"{size.lower().removesuffix('b')}iB"
+    cores = int(conf.get("spark.executor.cores") or min(context.defaultParallelism, os.cpu_count() or 1))
+    size = _ENTRY_BYTES.get(info["shape"], 0) * info["entries"] + _VERTEX_BYTES * info["vertices"]
+    return bool(cores * size <= byte_count("max_memory", max_memory))
+
+
+def _counted_tables(folder: Folder, info: Info) -> dict[str, DataFrame]:
+    """A join reads too little to verify checksums, but a file that is missing or doubled shows in the counts."""
+    try:
+        frames = {table: folder.frame(table) for table in tables_read(info)}
+    except Damaged as error:
+        raise damaged(info["name"], error) from None
+    for table, frame in frames.items():
+        has_sources_only = info["restriction"] == "nearest" and table not in ("vertices", "sources")
+        if table != "matrix" and frame.count() != info["sources" if has_sources_only else "vertices"]:
+            raise damaged(info["name"], f"rows of {table} are missing or repeated")
+    return frames
+
+
+class _Shipped:
+    """What an executor needs of an oracle. A Python worker keeps it between tasks."""
+
+    def __init__(self, oracle: Loaded) -> None:
+        self._parts = oracle.info, oracle.ids, oracle.shape
+
+    @functools.cached_property
+    def _oracle(self) -> Loaded:
+        return Loaded(*self._parts)
+
+    def distances(self, sources: pa.Array, targets: pa.Array) -> pa.Array:
+        found = self._oracle.shape.distances(self._oracle.numbers(sources), self._oracle.numbers(targets))
+        return pa.array(found, mask=found != found)
+
+
+def _compiled_lookup(spark: SparkSession, folder: Folder, info: Info) -> Any:
+    key = spark.sparkContext.applicationId, info["build_id"]
+    shipped = _last_broadcast.get(key)
+    if shipped is None:
+        shipped = spark.sparkContext.broadcast(_Shipped(StoredOracle(folder.fetch, info).oracle()))
+        _last_broadcast.clear()
+        _last_broadcast[key] = shipped
+
+    def ado_distance(sources: pa.Array, targets: pa.Array) -> pa.Array:
+        return shipped.value.distances(sources, targets)
+
+    return F.arrow_udf(ado_distance, "double")

@@ -1,0 +1,1 @@
+LEFT JOIN matrix ON matrix.number = shiftright(${place}, ${block_bits})

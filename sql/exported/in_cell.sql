@@ -1,0 +1,1 @@
+element_at(matrix.distances, CAST(${place} % ${block} + 1 AS INT))

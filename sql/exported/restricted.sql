@@ -1,0 +1,1 @@
+SELECT vertex, is_source, stand_in, detour FROM vertices JOIN sources ON sources.number = vertices.number

@@ -9,7 +9,19 @@ import click
 
 from benchmarks.harness import THREADS, Bench, compile_kernels
 
-CASES = ["roads", "social", "portable", "size", "startup", "tradeoff", "trees", "dense", "sources"]
+CASES = [
+    "roads",
+    "social",
+    "portable",
+    "questions",
+    "size",
+    "startup",
+    "tradeoff",
+    "trees",
+    "dense",
+    "sources",
+    "spark",
+]
 SLOW_CASES = ["deezer"]
 
 

@@ -58,7 +58,11 @@ def compile_kernels() -> None:
     """So that no timed run does."""
     con, ends = ado_duck.connect(), np.arange(200)
     settings = [{"method": method} for method in METHODS]
-    settings += [{"stretch": 5}, *({"method": "frt", "construction": name} for name in CONSTRUCTIONS)]
+    settings += [
+        {"stretch": 5},
+        {"directed": True},
+        *({"method": "frt", "construction": name} for name in CONSTRUCTIONS),
+    ]
     for weight in 1.0, 0.5:
         edges = pa.table({"u": ends, "v": ends + 1, "weight": np.full(len(ends), weight)})
         for options in settings:

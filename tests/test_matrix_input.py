@@ -309,6 +309,15 @@ def test_a_broken_triangle_draws_a_warning():
     assert all_answers(built)[0, 2] == 2
 
 
+@pytest.mark.parametrize("middle", range(0, 40, 3))
+def test_a_long_side_between_two_sampled_rows_draws_a_warning(middle):
+    cells = 10 - 10 * np.eye(40)
+    cells[middle] = cells[:, middle] = 4
+    cells[middle, middle] = 0
+    with pytest.warns(AdoWarning, match=f"is 10, but by way of {middle} only 8"):
+        read(cells)
+
+
 @pytest.mark.parametrize("method", ["thorup_zwick", "pruned"])
 @pytest.mark.parametrize("n", [0, 1])
 def test_the_smallest_matrices(con, method, n):

@@ -96,17 +96,25 @@ def _check_symmetry(matrix: DistanceMatrix, suspects: Array) -> None:
 
 
 def _check_triangles(matrix: DistanceMatrix, sampled: Array, sample: Array) -> None:
-    """Try every triangle with two corners among the sampled rows."""
-    for middle, onward in zip(sampled, sample, strict=True):
-        detours = onward[sampled, None] + onward
-        is_broken = sample > detours * (1 + _TRIANGLE_SLACK)
-        if is_broken.any():
-            i, end = np.argwhere(is_broken)[0]
-            problem = (
-                f"The matrix breaks the triangle inequality: from {matrix.label(sampled[i])} to "
-                f"{matrix.label(end)} is {sample[i, end]:.9g}, but by way of {matrix.label(middle)} only "
-                f"{detours[i, end]:.9g}. Answers may be below the matrix's entries, and method 'thorup_zwick' "
-                "may exceed its stretch. The other methods keep theirs, against the shortest ways."
-            )
-            warnings.warn(matrix.message(problem), AdoWarning, stacklevel=1)
-            return
+    for start, middle, end, direct, detour in _broken_triangles(sampled, sample):
+        problem = (
+            f"The matrix breaks the triangle inequality: from {matrix.label(start)} to "
+            f"{matrix.label(end)} is {direct:.9g}, but by way of {matrix.label(middle)} only "
+            f"{detour:.9g}. Answers may be below the matrix's entries, and method 'thorup_zwick' "
+            "may exceed its stretch. The other methods keep theirs, against the shortest ways."
+        )
+        warnings.warn(matrix.message(problem), AdoWarning, stacklevel=1)
+        return
+
+
+def _broken_triangles(sampled: Array, sample: Array) -> Iterator[tuple[int, int, int, float, float]]:
+    """Of the triangles with two corners among the sampled rows: start, middle, end and the two lengths."""
+    for corner, row in zip(sampled, sample, strict=True):
+        # The long side leads from a sampled corner to any vertex ...
+        detours = row[sampled, None] + row
+        for i, end in np.argwhere(sample > detours * (1 + _TRIANGLE_SLACK))[:1]:
+            yield sampled[i], corner, end, sample[i, end], detours[i, end]
+        # ... or joins the two sampled corners.
+        detours = row + sample
+        for i in np.flatnonzero(row[sampled] > detours.min(axis=1) * (1 + _TRIANGLE_SLACK))[:1]:
+            yield corner, detours[i].argmin(), sampled[i], row[sampled[i]], detours[i].min()

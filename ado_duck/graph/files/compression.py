@@ -13,10 +13,46 @@ from ado_duck.errors import AdoError
 
 # What reading a damaged file may raise.
 DAMAGE = (OSError, EOFError, UnicodeError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# A file may unpack to the larger of these two. Real edge lists shrink to a tenth or so.
+_FREE_BYTES = 64 << 20
+_MAX_RATIO = 500
 
 
-def decompressed(path: str, file: io.BufferedReader) -> Any:
-    """A binary stream of the contents."""
+class _Limited(io.RawIOBase):
+    def __init__(self, path: str, stream: Any, packed: int) -> None:
+        self.name = stream.name if isinstance(stream, zipfile.ZipExtFile) else path
+        self._path, self._stream, self._packed = path, stream, packed
+        self._count = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        count = self._stream.readinto(buffer)
+        self._count += count
+        check_expansion(self._path, self._packed, self._count)
+        return count
+
+
+def check_expansion(path: str, packed: int, size: int, advice: str = "unpack it, and name that file") -> None:
+    if size > max(_FREE_BYTES, _MAX_RATIO * packed):
+        raise AdoError(
+            f"{path}: Its {packed:,} bytes expand to more than {_MAX_RATIO} times as much, which is the limit. "
+            f"If the file is sound, {advice}."
+        )
+
+
+def decompressed(path: str, file: io.BufferedReader, is_limited: bool = True) -> Any:
+    """A binary stream of the contents. That of a zip has the name of the file inside."""
+    packed = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    stream = _unpacked(path, file)
+    if stream is file or not is_limited:
+        return stream
+    return io.BufferedReader(_Limited(path, stream, packed), 1 << 16)
+
+
+def _unpacked(path: str, file: io.BufferedReader) -> Any:
     opening = file.peek(10)
     if opening.startswith(b"\x1f\x8b"):
         return gzip.open(file)

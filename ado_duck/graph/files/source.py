@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from functools import cached_property
 from pathlib import Path
 
@@ -50,8 +49,7 @@ class Source:
     def _decompress(self, data: bytes) -> bytes:
         try:
             stream = decompressed(self.path, io.BufferedReader(io.BytesIO(data)))
-            if isinstance(stream, zipfile.ZipExtFile):
-                self.suffix = suffix_of(stream.name)
+            self.suffix = suffix_of(getattr(stream, "name", self.path))
             return stream.read()
         except AdoError:
             raise

@@ -195,6 +195,15 @@ def test_compressed_files(file, tmp_path):
         "source,target\n0,1\n1,0\n",
         "source,target,weight\n0,1,2\n1,0,3\n2,3,0\n",
         "a,b,0\nb,c,0\n",
+        "1,2\n2,1\n",
+        "1,2,3\n2,3,4\n3,4,5\n",
+        "3,1,1\n2,3,1\n1,2,3\n",
+        "1,2,1\n3,1,1\n2,3,1\n",
+        "a,b\n0,1\n2,0\n",
+        "u,v,w\n0,1,2\n2,0,3\n1,2,0\n",
+        "a,b,weight\n0,1,2\n2,0,3\n1,2,0\n",
+        ",0,1,2\n0,1,2,5\n1,2,3,7\n2,3,1,4\n",
+        "0,1,1,1\n2,1,1,1\n3,1,1,1\n",
         "1,2,3,4\n2,3,1,1\n3,4,1,1\n4,1,2,2\n",
         b"\x1f\x8b damaged",
     ],
@@ -209,6 +218,42 @@ def test_a_small_file_that_could_be_either_needs_the_option(file, text):
         open_matrix(file(text), None)
     assert open_matrix(file(text), False) is None
     assert read(file(text), True)[1][0, 1] == 1
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 11, 12, 20])
+@pytest.mark.parametrize(("header", "column"), [(0, 0), (1, 0), (0, 1), (1, 1)])
+def test_a_faulty_matrix_is_never_taken_for_edges(file, n, header, column):
+    cells, ids = metric(n), [f"town{i}" for i in range(n)]
+    uneven, high = cells + np.triu(cells), 99999 * np.eye(n)
+
+    def text(cells):
+        return as_csv(cells, [*ids, "Total"][: len(cells)], header, column)
+
+    def with_totals(cells):
+        return text(cells) + "Total," * column + as_csv([cells.sum(axis=0)])
+
+    framed = np.block([[uneven, uneven.sum(axis=1)[:, None]], [uneven.sum(axis=0), uneven.sum()]])
+    faults = [
+        (text(cells + high), "diagonal"),
+        (text(uneven + high), "diagonal"),
+        (text(cells + high).replace("99999", "-"), "'-', which is no number"),
+        (text(uneven), "not symmetric"),
+        (with_totals(cells), "totals"),
+        (with_totals(uneven), "totals"),
+        (text(framed), "diagonal"),
+    ]
+    for contents, message in faults:
+        with pytest.raises(AdoError, match=f"{message}|Set matrix"):
+            read(file(contents))
+        with pytest.raises(AdoError, match=message):
+            read(file(contents), True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-32"])
+@pytest.mark.parametrize("n", [4, 20])
+def test_a_title_above_a_matrix(file, n, encoding):
+    text = "Distances, 2024\nIn km,,,\n\n" + as_csv(metric(n))
+    assert np.array_equal(read(file(text.encode(encoding)))[1], metric(n))
 
 
 def test_what_is_no_matrix(file):

@@ -29,7 +29,7 @@ class UndecodableError(Exception):
 
 def to_utf8(data: bytes) -> tuple[bytes, str | None]:
     """The text as UTF-8 without byte-order marks, and a caveat if its encoding had to be inferred."""
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
@@ -51,7 +51,7 @@ def to_utf8(data: bytes) -> tuple[bytes, str | None]:
     return data.replace(codecs.BOM_UTF8, b""), None
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

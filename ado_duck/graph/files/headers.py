@@ -35,6 +35,10 @@ def names_weight(name: str) -> bool:
     return plain_name(name) in WEIGHT_NAMES
 
 
+def names_total(cell: str) -> bool:
+    return plain_name(cell) in ("total", "totals", "grandtotal", "sum")
+
+
 def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
     """How many of the first rows, none of them blank, stand above a table of this width."""
     filled = [[cell for cell in row if cell] for row in rows]

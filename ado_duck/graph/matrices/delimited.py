@@ -1,4 +1,4 @@
-"""Matrices as CSV, with or without a header row and an id column, and how to tell them from edges."""
+"""Matrices as CSV, with or without a header row and an id column."""
 
 import csv
 import itertools
@@ -13,12 +13,12 @@ from ado_duck.arrays import Array
 from ado_duck.errors import AdoError
 from ado_duck.graph.files.headers import names_endpoints, names_id
 from ado_duck.graph.files.source import shown
+from ado_duck.graph.matrices.layouts import TOP_LINES, Layout, layouts
 from ado_duck.graph.matrices.matrix import DistanceMatrix, block_rows
 from ado_duck.graph.matrices.text import is_float, open_text
 
-_TOP_LINES = 12  # all that detection reads
+_MAX_TITLES = 8
 _EDGE_COLUMNS = 3  # a file no wider than this may as well hold edges
-_TELLING_SIZE = 4  # from this size on, a zero diagonal or symmetry is no accident
 # Between semicolons, a point may separate thousands, unless it is placed like one of these.
 _DECIMAL_POINT = re.compile(r"(?<!\d)0\.|\d{4}\.|\.(?!\d{3}(?!\d))")
 
@@ -28,47 +28,44 @@ class _Line(NamedTuple):
     text: str
 
 
-class _Layout(NamedTuple):
-    """One way to read the top of a file, and what speaks for it."""
-
-    has_header: bool
-    has_ids: bool
-    size: int
-    seen: int  # the side of the corner that was looked at
-    is_square: bool  # as far as the top shows
-    has_zero_diagonal: bool
-    is_symmetric: bool
-    is_numeric: bool
-
-    @property
-    def is_likely(self) -> bool:
-        signs = self.is_square + self.has_zero_diagonal + self.is_symmetric
-        if self.seen >= _TELLING_SIZE:
-            return signs >= 2
-        is_bare = self.is_numeric and not (self.has_header or self.has_ids)
-        return self.seen > 1 and self.is_square and self.has_zero_diagonal and (self.is_symmetric or is_bare)
+class _Top(NamedTuple):
+    separator: str | None  # None for spaces
+    titles: int  # the lines above the table
+    header: list[str]  # the first row, whatever it holds
+    rows: list[list[str]]  # the first cells of the first rows
 
 
 def open_delimited(path: str, wanted: bool) -> DistanceMatrix | None:
     try:
-        separator, header, top = _top(path)
+        top = _top(path)
     except AdoError:
         if wanted:
             raise
         return None  # the reader of edges has its own words for it
-    layouts = [layout for layout in _layouts(top, len(header), separator) if wanted or layout.is_likely]
-    if not wanted and (not layouts or (names_endpoints(header) and any(map(names_id, header[1:])))):
+    header = top.header
+    possible = [
+        layout
+        for layout in layouts(top.rows, len(header), top.separator)
+        if layout.is_likely or (wanted and not layout.is_too_long)
+    ]
+    if not wanted and (not possible or (names_endpoints(header) and any(map(names_id, header[1:])))):
         return None
-    if not layouts:
+    if not possible:
         raise AdoError(f"{path}: The file is not square, so it is no matrix. Give each column one row.")
-    layout = max(layouts, key=lambda x: (x.is_square, x.has_zero_diagonal, x.is_symmetric, x.is_numeric))
-    names_agree = layout.has_header and layout.has_ids and header[1:] == [row[0] for row in top[1:]]
+    layout = max(possible, key=lambda layout: layout.rank)
+    names_agree = layout.has_header and layout.has_ids and header[1:] == [row[0] for row in top.rows[1:]]
     if not wanted and len(header) <= _EDGE_COLUMNS and not names_agree:
         raise AdoError(
             f"{path}: This could be a distance matrix or a list of edges. Set matrix to true or false."
         )
     labels = header[layout.has_ids :] if layout.has_header else []
-    return DistanceMatrix(path, layout.size, lambda: _blocks(path, separator, layout, labels), labels=labels)
+    return DistanceMatrix(
+        path,
+        layout.size,
+        lambda: _blocks(path, top, layout, labels),
+        labels=labels,
+        has_late_labels=layout.has_ids and not layout.has_header,
+    )
 
 
 def _lines(text: TextIO) -> Iterator[_Line]:
@@ -89,51 +86,33 @@ def _split(line: str, separator: str | None) -> list[str]:
         return [line]
 
 
-def _top(path: str) -> tuple[str | None, list[str], list[list[str]]]:
-    """The separator (None for spaces), the first row, and the first cells of the first rows."""
-    with open_text(path) as text:
-        lines = [line.text for line in itertools.islice(_lines(text), _TOP_LINES)]
+def _top(path: str) -> _Top:
+    with open_text(path, is_limited=True) as text:
+        lines = [line.text for line in itertools.islice(_lines(text), _MAX_TITLES + TOP_LINES)]
     if not lines:
         raise AdoError(f"{path}: The file is empty. Check that it is the right one.")
-    unquoted = re.sub(r'"[^"]*"', "", lines[-1])
-    separator = next((mark for mark in "\t;|," if mark in unquoted), None)
-    header = _split(lines[0], separator)
-    if len(_split(lines[-1], separator)) == len(header) + 1:  # R writes no cell above the ids
+    last = lines[:TOP_LINES][-1]
+    separator = next((mark for mark in "\t;|," if mark in re.sub(r'"[^"]*"', "", last)), None)
+    width = len(_split(last, separator))
+    is_title = (_is_title(_split(line, separator), width) for line in lines[:-1][:_MAX_TITLES])
+    titles = len(list(itertools.takewhile(bool, is_title)))
+    header, *rest = (_split(line, separator) for line in lines[titles : titles + TOP_LINES])
+    if width == len(header) + 1:  # R writes no cell above the ids
         header.insert(0, "")
-    rows = [header[:_TOP_LINES], *(_split(line, separator)[:_TOP_LINES] for line in lines[1:])]
-    return separator, header, rows
+    return _Top(separator, titles, header, [row[:TOP_LINES] for row in (header, *rest)])
 
 
-def _layouts(top: list[list[str]], width: int, separator: str | None) -> Iterator[_Layout]:
-    cells = np.full((len(top), _TOP_LINES), np.nan)
-    for at, row in enumerate(top):
-        plain = [cell.replace(",", ".") if separator == ";" else cell for cell in row]
-        cells[at, : len(row)] = [float(cell) if is_float(cell) else np.nan for cell in plain]
-    # With numbers for ids, only the first cell tells a labelled matrix from a bare one.
-    is_labelled = not is_float(top[0][0].replace(",", "."))
-    for has_header, has_ids in (is_labelled, is_labelled), (True, False), (False, True):
-        size, rows = width - has_ids, len(top) - has_header
-        if 0 < rows <= size:
-            seen = min(rows, _TOP_LINES - 1)
-            corner = cells[int(has_header) :, int(has_ids) :][:seen, :seen]
-            yield _Layout(
-                has_header,
-                has_ids,
-                size,
-                seen,
-                is_square=rows == size or len(top) == _TOP_LINES,
-                has_zero_diagonal=not corner.diagonal().any(),
-                is_symmetric=bool(((corner == corner.T) | np.eye(seen, dtype=bool)).all()),
-                is_numeric=not np.isnan(corner).any(),
-            )
+def _is_title(cells: list[str], width: int) -> bool:
+    """Text that is too short for a header, which may lack the cell above the ids."""
+    return len(cells) < width - 1 and bool(cells and cells[0]) and not is_float(cells[0].replace(",", "."))
 
 
-def _blocks(path: str, separator: str | None, layout: _Layout, labels: list[str]) -> Iterator[Array]:
+def _blocks(path: str, top: _Top, layout: Layout, labels: list[str]) -> Iterator[Array]:
     """Fills `labels` from the id column, if there is no header."""
     ids: list[str] = []
-    count = 0
+    separator, count = top.separator, 0
     with open_text(path) as text:
-        lines = itertools.islice(_lines(text), layout.has_header, None)
+        lines = itertools.islice(_lines(text), top.titles + layout.has_header, None)
         while some := list(itertools.islice(lines, block_rows(layout.size))):
             count += len(some)
             if count <= layout.size:
@@ -142,7 +121,7 @@ def _blocks(path: str, separator: str | None, layout: _Layout, labels: list[str]
     if count != layout.size:
         raise AdoError(
             f"{path}: There are {count:,} rows of {layout.size:,} distances, but a matrix is square. "
-            "Check that the file is whole, or set matrix to false if these are edges."
+            "Check that the file is whole and has no totals, or set matrix to false if these are edges."
         )
     if not layout.has_header:
         labels[:] = ids
@@ -159,7 +138,7 @@ def _id_end(line: str, separator: str | None) -> int:
     return found.end() if found else 0
 
 
-def _parsed(path: str, lines: list[_Line], separator: str | None, layout: _Layout) -> Array:
+def _parsed(path: str, lines: list[_Line], separator: str | None, layout: Layout) -> Array:
     if layout.has_ids:
         lines = [_Line(number, text[_id_end(text, separator) + 1 :] or '""') for number, text in lines]
     if separator == ";":
@@ -188,7 +167,7 @@ def _fault(path: str, lines: list[_Line], separator: str | None, size: int) -> A
             if not is_float(cell):
                 return AdoError(
                     f"{path}, line {number}: Distance {place} is {shown(cell)}, which is no number. "
-                    "Correct it, or write inf where there is no path."
+                    "Write plain numbers, with 0 on the diagonal and inf where there is no path."
                 )
         if len(cells) != size:
             return AdoError(

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from ado_duck.arrays import Array
 from ado_duck.errors import AdoError
+from ado_duck.graph.files.cells import integers
 
 _BLOCK_CELLS = 1 << 16
 
@@ -15,8 +18,16 @@ class DistanceMatrix:
     size: int
     read: Callable[[], Iterator[Array]]  # one pass: blocks of whole rows as float64, unchecked
     first_id: int = 0
-    labels: Sequence[str] = ()  # in place of counted ids; those of an id column arrive during the first pass
+    labels: Sequence[str] = ()  # in place of counted ids
+    has_late_labels: bool = False  # they are in an id column, and arrive during the first pass
     is_transposed: bool = False  # `read` gives the columns
+
+    def has_text_ids(self) -> bool:
+        """This takes a pass if the labels come late."""
+        if self.has_late_labels and not self.labels:
+            for _ in self.read():
+                pass
+        return integers(pa.array(self.labels, pa.string())) is None
 
     def label(self, row: int) -> str:
         return repr(self.labels[row]) if len(self.labels) == self.size else str(row + self.first_id)

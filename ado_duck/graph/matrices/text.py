@@ -1,6 +1,5 @@
 """Read a text file as a stream, compressed or not."""
 
-import codecs
 import contextlib
 import io
 import re
@@ -9,15 +8,15 @@ from typing import TextIO
 
 from ado_duck.errors import AdoError
 from ado_duck.graph.files.compression import DAMAGE, decompressed
+from ado_duck.graph.files.decoding import wide_encoding
 
 
 @contextlib.contextmanager
-def open_text(path: str) -> Iterator[TextIO]:
-    """Bytes that cannot be decoded come as U+FFFD."""
+def open_text(path: str, is_limited: bool = False) -> Iterator[TextIO]:
+    """Bytes that cannot be decoded come as U+FFFD. `is_limited` refuses a file that expands too far."""
     try:
-        with open(path, "rb") as file, decompressed(path, file) as data:
-            is_wide = data.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-            with io.TextIOWrapper(data, "utf-16" if is_wide else "utf-8-sig", "replace") as text:
+        with open(path, "rb") as file, decompressed(path, file, is_limited) as data:
+            with io.TextIOWrapper(data, wide_encoding(data.peek(400)) or "utf-8-sig", "replace") as text:
                 yield text
     except DAMAGE as error:
         raise AdoError(f"{path}: Cannot read it ({error}). Download or copy it again.") from None

@@ -122,6 +122,53 @@ def test_edges_from_a_cte_a_file_or_nothing(con, tmp_path):
     assert rows(con, "FROM ado_partition('edges', 1)") == []
 
 
+LINE = abs(np.arange(4)[:, None] - np.arange(4))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "ids"),
+    [
+        ("m.npy", None, [0, 1, 2, 3]),
+        ("m.csv", "0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n", [0, 1, 2, 3]),
+        ("m.csv", "a,0,1,2,3\nb,1,0,1,2\nc,2,1,0,1\nd,3,2,1,0\n", list("abcd")),
+        ("m.csv", ",5,6,7,8\n5,0,1,2,3\n6,1,0,1,2\n7,2,1,0,1\n8,3,2,1,0\n", [5, 6, 7, 8]),
+        (
+            "m.tsp",
+            "DIMENSION: 4\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2 3 1 2 1",
+            [1, 2, 3, 4],
+        ),
+    ],
+    ids=range(5),
+)
+def test_a_distance_matrix_is_a_complete_graph(con, tmp_path, name, text, ids):
+    path = tmp_path / name
+    path.write_text(text) if text else np.save(path, LINE)
+    assert rows(con, f"FROM ado_sssp('{path}', ?)", ids[:1]) == list(zip(ids, LINE[0], strict=True))
+    assert rows(con, f"FROM ado_spanner('{path}', method := 'greedy')") == [
+        (ids[i], ids[i + 1], 1) for i in range(3)
+    ]
+    assert rows(con, f"SELECT center FROM ado_partition('{path}', 0)") == [(i,) for i in ids]
+    assert {vertex for (vertex,) in rows(con, f"SELECT vertex FROM ado_tree('{path}')")} == {*ids, None}
+    with pytest.raises(duckdb.Error, match="no use for weighted"):
+        rows(con, f"FROM ado_tree('{path}', weighted := false)")
+
+
+def test_the_option_matrix_settles_a_small_file(con, tmp_path):
+    (tmp_path / "m.csv").write_text("0,5\n5,0\n")
+    query = f"FROM ado_spanner('{tmp_path}/m.csv', matrix := ?)"
+    assert rows(con, query, [True]) == [(0, 1, 5)]
+    assert rows(con, query, [False]) == [(0, 5, 1)]
+    with pytest.raises(duckdb.Error, match="Set matrix"):
+        rows(con, query, [None])
+
+
+def test_null_means_the_default(con, graph):
+    assert rows(con, "FROM ado_spanner('g', stretch := NULL, method := NULL)") == rows(
+        con, "FROM ado_spanner('g')"
+    )
+    assert rows(con, "FROM ado_sssp('g', 7, epsilon := NULL)") == rows(con, "FROM ado_sssp('g', 7)")
+
+
 def test_two_calls_in_one_query(con):
     query = """SELECT a.distance + b.distance
         FROM ado_sssp('edges', 1) a JOIN ado_sssp('edges', 3) b USING (vertex) WHERE vertex = 2"""
@@ -144,6 +191,11 @@ def test_two_calls_in_one_query(con):
         ),
         ("ado_tree('edges', construction := 'oak')", "dominance, approximate, ckr"),
         ("range(1, 3) _(s), ado_sssp('edges', s)", "Call it once|one call at a time"),
+        ("ado_spanner('edges', stretch := 0.5)", "stretch must be a number from 1 up, not 0.5"),
+        ("ado_spanner('edges', stretch := 0.0)", "stretch must be a number from 1 up, not 0"),
+        ("ado_spanner('edges', method := 'gredy')", "no method 'gredy'. Did you mean 'greedy'"),
+        ("ado_spanner('edges', seed := 1.5)", "seed must be .* not 1.5"),
+        ("ado_spanner('edges', matrix := true)", "'edges' is neither"),
         ("ado_tree(NULL)", "not NULL"),
         ("ado_build('edges', method := 'frt', stretch := 3)", "no use for stretch"),
         ("ado_build('edges', trees := 3)", "no use for trees.*frt"),

@@ -5,23 +5,31 @@ import functools
 import math
 import os
 import warnings
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import duckdb
 import pyarrow as pa
 
 from ado_duck.db import id_types, sql
-from ado_duck.db.capture import Collector
+from ado_duck.db.capture import Captured, Collector
 from ado_duck.db.names import is_local_file, table_sql
 from ado_duck.db.session import Session, job_for
 from ado_duck.db.sql import Connection, identifier
-from ado_duck.errors import AdoError, AdoWarning
+from ado_duck.errors import AdoError, AdoWarning, not_one_of
 from ado_duck.graph.columns import find_columns
 from ado_duck.graph.graph import Graph
-from ado_duck.options import Options, as_number
+from ado_duck.options import SPANNER_METHODS, Options, as_number
 
 _ID, _REQUIRED = "id", "required"
-_OF_THE_GRAPH = {"source": None, "target": None, "weight": None, "weighted": True, "vertices": None}
+_OF_THE_GRAPH = {
+    "source": None,
+    "target": None,
+    "weight": None,
+    "weighted": True,
+    "vertices": None,
+    "matrix": None,
+}
 _TABLES = ("edges", "vertices", "subset")
 
 
@@ -33,7 +41,6 @@ class _Function(NamedTuple):
     options: dict[str, Any]  # those that it shares with ado_build
     columns: dict[str, str]
     method: str | None = None  # whose options apply
-    renamed: dict[str, str] | None = None  # ado_build's names for its options
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -63,7 +70,6 @@ _FUNCTIONS = [
         {},
         {"stretch": 3, "method": "baswana_sen", "seed": 0},
         {"source": _ID, "target": _ID, "weight": "DOUBLE"},
-        renamed={"stretch": "spanner", "method": "spanner_method"},
     ),
     _Function("sssp", {"vertex": _REQUIRED, "epsilon": 0}, {}, {"vertex": _ID, "distance": "DOUBLE"}),
 ]
@@ -124,16 +130,26 @@ def _columns_query(session: Session, name: str | None, holds_edges: bool) -> str
     status = os.stat(os.path.expanduser(name))
     version = (os.path.abspath(name), holds_edges, status.st_mtime_ns, status.st_size)
     if version not in session.file_columns:  # DuckDB binds a query several times
-        from ado_duck.db.inputs import open_input
-
         try:
-            with session.cursor() as cursor, open_input(cursor, name, holds_edges) as given:
-                session.file_columns[version] = given.types
+            with session.cursor() as cursor:
+                session.file_columns[version] = _file_columns(cursor, name, holds_edges)
         except AdoError:
             return "SELECT NULL::BLOB"  # the call itself will say what is wrong
     return "SELECT " + ", ".join(
         f"NULL::{kind} AS {identifier(c)}" for c, kind in session.file_columns[version].items()
     )
+
+
+def _file_columns(con: Connection, name: str, holds_edges: bool) -> dict[str, str]:
+    """A matrix has the columns of its edges."""
+    from ado_duck.db.graphs import read_matrix
+    from ado_duck.db.inputs import open_input
+
+    with contextlib.suppress(AdoError):  # the call may say that these are edges
+        if holds_edges and (matrix := read_matrix(con, name, None)):
+            return dict.fromkeys(["source", "target"], "VARCHAR" if matrix.has_text_ids() else "BIGINT")
+    with open_input(con, name, holds_edges) as given:
+        return given.types
 
 
 def _id_type(session: Session, edge: str, vertex: str, *chosen: str | None) -> str:
@@ -172,20 +188,15 @@ def _call(function: _Function, session: Session, collector: Collector, *argument
 
 def _rows(function: _Function, con: Connection, given: dict[str, Any], id_type: str) -> pa.StructArray:
     from ado_duck import byproducts
-    from ado_duck.db.graphs import read_graph
 
-    shared = {
-        (function.renamed or {}).get(name, name): given[name] for name in function.options | _OF_THE_GRAPH
-    }
-    options = Options.parse(shared | {"method": function.method})
-    graph, origin = read_graph(con, given["edges"], options)
-    if origin.is_declared_directed:
-        warnings.warn(
-            f"{origin.input} declares a directed graph; its edges count both ways.", AdoWarning, stacklevel=1
-        )
+    defaults = {name: value for name, value in function.parameters.items() if value is not _REQUIRED}
+    given = {name: defaults.get(name) if value is None else _plain(value) for name, value in given.items()}
+    options = _options(function, given)
+    graph = _graph(con, given["edges"], options)
     if graph.id_type != id_type:
         raise AdoError(
-            f"The file's edges have {id_type} ids, but its other vertices do not. Load it into tables."
+            f"The file's first columns have {id_type} ids, but its vertices have {graph.id_type} ids. "
+            "Load the edges and the vertices into tables."
         )
     own = {name: _argument(con, graph, name, given[name]) for name in function.own}
     with job_for(con) as job:
@@ -198,6 +209,45 @@ def _rows(function: _Function, con: Connection, given: dict[str, Any], id_type: 
         ],
         list(function.columns),
     )
+
+
+def _plain(value: Any) -> Any:
+    """DuckDB types 0.5 as a DECIMAL, which a message should show as it was written."""
+    if not isinstance(value, Decimal):
+        return value
+    return int(value) if value == int(value) else float(value)
+
+
+def _options(function: _Function, given: dict[str, Any]) -> Options:
+    shared = {name: given[name] for name in function.options | _OF_THE_GRAPH}
+    if function.name == "spanner":
+        # Checked under their own names: ado_build calls these spanner and spanner_method.
+        shared["spanner"] = Options.parse({"stretch": shared.pop("stretch")}).stretch
+        shared["spanner_method"] = method = shared.pop("method")
+        if str(method).lower() not in SPANNER_METHODS:
+            raise not_one_of("method", method, SPANNER_METHODS)
+    return Options.parse(shared | {"method": function.method})
+
+
+def _graph(con: Connection, edges: Captured | str | None, options: Options) -> Graph:
+    from ado_duck.db.graphs import read_graph, read_matrix
+
+    name = edges.name if isinstance(edges, Captured) else edges
+    if name is not None and (matrix := read_matrix(con, name, options.matrix)):
+        from ado_duck.oracles.from_matrix import complete_graph
+
+        for option, default in _OF_THE_GRAPH.items():
+            if option != "matrix" and getattr(options, option) is not default:
+                raise AdoError(
+                    f"The input is a distance matrix, which has no use for {option}. Leave it out."
+                )
+        return complete_graph(matrix)
+    graph, origin = read_graph(con, edges, options)
+    if origin.is_declared_directed:
+        warnings.warn(
+            f"{origin.input} declares a directed graph; its edges count both ways.", AdoWarning, stacklevel=1
+        )
+    return graph
 
 
 def _argument(con: Connection, graph: Graph, name: str, value: Any) -> Any:

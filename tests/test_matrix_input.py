@@ -196,6 +196,8 @@ def test_compressed_files(file, tmp_path):
         "source,target,weight\n0,1,2\n1,0,3\n2,3,0\n",
         "a,b,0\nb,c,0\n",
         "1,2\n2,1\n",
+        "3,1,1\n0,2,1\n2,0,5\n3,0,0\n",
+        "a,b,c,d\nb,c,1,1\nc,d,1,1\nd,e,1,1\ne,f,1,1\nf,a,1,1\n",
         "1,2,3\n2,3,4\n3,4,5\n",
         "3,1,1\n2,3,1\n1,2,3\n",
         "1,2,1\n3,1,1\n2,3,1\n",

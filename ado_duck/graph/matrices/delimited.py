@@ -4,8 +4,8 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple, TextIO
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ado_duck.graph.matrices.matrix import DistanceMatrix, block_rows
 from ado_duck.graph.matrices.text import is_float, open_text
 
 _MAX_TITLES = 8
+_MAX_SKIPPED_LINES = 100_000
 _EDGE_COLUMNS = 3  # a file no wider than this may as well hold edges
 # Between semicolons, a point may separate thousands, unless it is placed like one of these.
 _DECIMAL_POINT = re.compile(r"(?<!\d)0\.|\d{4}\.|\.(?!\d{3}(?!\d))")
@@ -68,10 +69,10 @@ def open_delimited(path: str, wanted: bool) -> DistanceMatrix | None:
     )
 
 
-def _lines(text: TextIO) -> Iterator[_Line]:
+def _lines(text: Iterable[str]) -> Iterator[_Line]:
     for number, line in enumerate(text, 1):
         line = line.rstrip(" \t\n,;|")
-        if line and not re.match(r'[#%]([ #%]|$)|"?sep=', line):
+        if line.strip() and not re.match(r'[#%]([ #%]|$)|"?sep=', line):
             yield _Line(number, line)
 
 
@@ -88,7 +89,8 @@ def _split(line: str, separator: str | None) -> list[str]:
 
 def _top(path: str) -> _Top:
     with open_text(path, is_limited=True) as text:
-        lines = [line.text for line in itertools.islice(_lines(text), _MAX_TITLES + TOP_LINES)]
+        filled = _lines(itertools.islice(text, _MAX_SKIPPED_LINES))
+        lines = [line.text for line in itertools.islice(filled, _MAX_TITLES + TOP_LINES)]
     if not lines:
         raise AdoError(f"{path}: The file is empty. Check that it is the right one.")
     last = lines[:TOP_LINES][-1]

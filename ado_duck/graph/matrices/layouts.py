@@ -63,12 +63,15 @@ def _judged(top: list[list[str]], body: Array, has_header: bool, has_ids: bool, 
     is_numeric = not np.isnan(corner).any()
     has_totals = names_total(top[-1][0]) or _ends_in_sums(body)
 
-    if has_header and has_ids and (seen > 2 or is_numeric) and _names_agree(top, seen):
+    if has_header and has_ids and rows <= size + 1 and (seen > 2 or is_numeric) and _names_agree(top, seen):
         is_likely = True
+    elif has_header and not is_symmetric and len(set(top[0])) < len(top[0]) and all(map(is_float, top[0])):
+        is_likely = False  # numbers that repeat are no header
     elif seen >= _TELLING_SIZE:
         # Totals may fill a last column too. In a larger matrix, one cell of the diagonal may be mistyped.
         is_special = _has_special_diagonal(corner[:-1, :-1] if has_totals and rows == seen else corner)
-        is_special |= seen > _TELLING_SIZE and np.count_nonzero(corner.diagonal()) <= 1
+        has_typo = np.count_nonzero(corner.diagonal()) == 1 and np.count_nonzero(corner) > corner.size / 2
+        is_special |= bool(has_typo and is_square and seen > _TELLING_SIZE)
         is_likely = sum([is_square or rows == size + 1, is_special, is_symmetric]) >= 2
     elif seen == 3:
         names_edges = has_header and (names_endpoints(top[0]) or any(map(names_weight, top[0])))

@@ -15,9 +15,12 @@ from ado_duck.graph.files.decoding import wide_encoding
 def open_text(path: str, is_limited: bool = False) -> Iterator[TextIO]:
     """Bytes that cannot be decoded come as U+FFFD. `is_limited` refuses a file that expands too far."""
     try:
-        with open(path, "rb") as file, decompressed(path, file, is_limited) as data:
-            with io.TextIOWrapper(data, wide_encoding(data.peek(400)) or "utf-8-sig", "replace") as text:
-                yield text
+        with (
+            open(path, "rb") as file,
+            decompressed(path, file, is_limited) as data,
+            io.TextIOWrapper(data, wide_encoding(data.peek(400)) or "utf-8-sig", "replace") as text,
+        ):
+            yield text
     except DAMAGE as error:
         raise AdoError(f"{path}: Cannot read it ({error}). Download or copy it again.") from None
 

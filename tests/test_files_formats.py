@@ -1,6 +1,7 @@
 """Graph formats, Parquet, JSON and workbooks."""
 
 import gzip
+import lzma
 import os
 import uuid
 from pathlib import Path
@@ -12,7 +13,7 @@ import pyarrow as pa
 import pytest
 
 from ado_duck.errors import AdoError, AdoWarning
-from ado_duck.graph.files import read_edges, read_table
+from ado_duck.graph.files import compression, read_edges, read_table
 
 MTX = "%%MatrixMarket matrix coordinate "
 GRAPHML = """<?xml version="1.0" encoding="utf-8"?>
@@ -40,10 +41,12 @@ def read(folder, name, contents):
     ("name", "text", "columns", "vertices", "directed"),
     [
         ("a.gr", "c hi\np sp 3 2\nc\na 1 2 5\n\na 2 1 7", [[1, 2], [2, 1], [5, 7]], [1, 2, 3], None),
-        ("a.txt", "c hi\r\np sp 2 1\r\na\t1  2 0.5\r\n", [[1], [2], ["0.5"]], [1, 2], None),
+        ("a.txt", "c hi\r\np sp 2 1\r\na\t1  2 0.5\r\n", [[1], [2], ["0.5"]], [1, 2], True),
         ("a.gr", "a 0 9 5\n", [[0], [9], [5]], None, None),
-        ("a.gr", "p sp 3 1\na 0 2 5\n", [[0], [2], [5]], [0, 1, 2], None),
+        ("a.gr", "p sp 3 1\na 0 2 5\n", [[0], [2], [5]], [0, 1, 2], True),
         ("a.gr", "p tw 3 2\n1 2\n2 3\n", [[1, 2], [2, 3]], [1, 2, 3], False),
+        ("a.gr", "p ds 2 1\n1 2\n", [[1], [2]], [1, 2], False),
+        ("a.mtx", MTX + "unsigned-integer general\n2 2 1\n2 1 5\n", [[2], [1], [5]], [1, 2], True),
         ("a.col", "p edge 2 1\ne 1 2\n", [[1], [2]], [1, 2], False),
         ("a.gr", "p sp 2 0\n", [[], []], [1, 2], None),
         ("a.mtx", MTX + "real general\n% hi\n3 3 1\n2 1 .5e1\n", [[2], [1], [".5e1"]], [1, 2, 3], True),
@@ -76,6 +79,7 @@ def test_numbered_formats(tmp_path, name, text, columns, vertices, directed):
         ("a.graph", "3 2\n2\n1 3\n", "promises 2 edges.* cut off"),
         ("a.graph", "2 1 1\n2 5\n1\n", "line 3: '1' lacks a weight"),
         ("a.graph", "1 2\n2 3\n3 4\n", "line 3: .* rename it to .txt"),
+        ("a.graph", "12 1\n12" + "\n" * 11 + "11", "at one end only"),
         ("a.graphml", GRAPHML[:-30], "cut off"),
         ("a.graphml", GRAPHML.replace('target="7"', ""), "line 8: This <edge> has no target"),
         ("a.graphml", GRAPHML.replace("</graphml>", "<graph/></graphml>"), "second graph"),
@@ -144,6 +148,15 @@ def test_json(tmp_path, layout):
 
 
 @pytest.mark.sql
+def test_one_json_row_may_hold_a_list(tmp_path):
+    assert read(tmp_path, "a.jsonl", '{"u": 1, "v": 2, "tags": []}')[0] == {
+        "u": [1],
+        "v": [2],
+        "tags": ["[]"],
+    }
+
+
+@pytest.mark.sql
 def test_parquet_keeps_its_types(tmp_path):
     path = tmp_path / "a.parquet"
     vertex = uuid.UUID(int=7)
@@ -189,6 +202,31 @@ def test_workbook_with_several_tables(tmp_path):
         read_edges(workbook(tmp_path / "a.xlsx", **sheets))
     path = workbook(tmp_path / "a.xlsx", **sheets, Edges=[[5, 6]])
     assert read_edges(path).table.to_pydict() == {"source": [5], "target": [6]}
+
+
+def test_a_workbook_with_a_far_cell_is_refused(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append([1, 2])
+    book.active["XFD1048576"].number_format = "0.00"
+    book.save(tmp_path / "a.xlsx")
+    assert read_edges(tmp_path / "a.xlsx").table.to_pydict() == {"source": [1], "target": [2]}
+    book.active["XFD1048576"] = "x"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(AdoError, match="column XFD and row 1,048,576"):
+        read_edges(tmp_path / "a.xlsx")
+
+
+def test_files_that_expand_too_far_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(compression, "_FREE_BYTES", 1000)
+    monkeypatch.setattr(compression, "_MAX_RATIO", 10)
+    text = b"1,2\n" * 100_000
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(text))
+    (tmp_path / "a.csv.xz").write_bytes(lzma.compress(text))
+    pd.DataFrame({"u": [1] * 100_000, "v": 2}).to_parquet(tmp_path / "a.parquet")
+    workbook(tmp_path / "a.xlsx", edges=[["x" * 30_000, "y"]] * 50 + [[f"{i}" * 9000, "y"] for i in range(9)])
+    for path in tmp_path.iterdir():
+        with pytest.raises(AdoError, match="expand to more than 10 times"):
+            read_edges(path)
 
 
 @pytest.mark.skipif("ADO_DUCK_DATA" not in os.environ, reason="ADO_DUCK_DATA does not name the public graphs")

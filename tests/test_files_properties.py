@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 
 from ado_duck.errors import AdoError
 from ado_duck.graph.files import read_edges, read_table
+from ado_duck.graph.matrices import open_matrix
+from ado_duck.oracles.from_matrix import complete_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore::ado_duck.errors.AdoWarning")
 seeded = settings(derandomize=True, database=None, deadline=None)
@@ -33,6 +35,11 @@ SAMPLES = {
     "a.tsv": b"a\tb\nb\tc\n",
     "a.txt": b"% sym positive\n% 2 3 3\n# from to w\n1 2 3\n2 3 4.5\n",
     "a.edgelist": b"1 2 {'weight': 3, 'kind': 'road'}\n2 3 {}\n",
+    "a.edges": b"# Directed graph\n# Nodes: 3 Edges: 2\n1 2\n2 1\n",
+    "a.dat": b'"Source" "Target" "Type"\n"1" 1 "a" Directed\n"2" 2 "b" Undirected\n',
+    "m.csv": b"Title\n,a,b,c\na,0,1,2\nb,1,0,1\nc,2,1,0\n",
+    "m.txt": b"0 1 2 3\n1 0 1 2\n2 1 0 1\n3 2 1 0\n",
+    "m.tsp": b"DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n1\nEOF\n",
     "a.v": b"id\n1\n2\n",
     "a.gr": b"c hi\np sp 3 2\na 1 2 5\na 2 3 7\n",
     "a.mtx": b"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 .5\n2 3 4\n",
@@ -76,6 +83,10 @@ def read_or_refuse(path, contents):
         assert len(set(table.column_names)) == table.num_columns >= 2
     with contextlib.suppress(AdoError):
         read_table(path).validate(full=True)
+    for wanted in None, True:
+        with contextlib.suppress(AdoError):
+            if matrix := open_matrix(path, wanted):
+                assert len(complete_graph(matrix).ids) == matrix.size
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -6,6 +6,7 @@ import io
 import lzma
 import subprocess
 import sys
+import warnings
 import zipfile
 
 import pyarrow as pa
@@ -13,6 +14,8 @@ import pytest
 
 from ado_duck.errors import AdoError, AdoWarning
 from ado_duck.graph.files import looks_like_file, read_edges, read_table
+
+pytestmark = pytest.mark.filterwarnings("error::ado_duck.errors.AdoWarning")
 
 CLEAN = "source,target,km\nKöln,New York,6050.25\nNew York,007,1200\n007,NA,0.75\n"
 ROWS = {
@@ -70,6 +73,10 @@ SPELLINGS = {
     "trailing separator in the header": CLEAN.replace("km", "km,"),
     "empty first column": "," + CLEAN.replace("\n", "\n,"),
     "pandas index": ",source,target,km\n0,Köln,New York,6050.25\n1,New York,007,1200\n2,007,NA,0.75\n",
+    "shuffled pandas index": ",source,target,km\n7,Köln,New York,6050.25\n2,New York,007,1200\n2,007,NA,0.75\n",
+    "R's row names": '"source" "target" "km"\n"1" "Köln" "New York" 6050.25\n"2" "New York" "007" 1200\n'
+    '"3" "007" "NA" 0.75\n',
+    "a year as title": "2024\n" + CLEAN,
     "repeated header": CLEAN.replace("007,NA", "source,target,km\n007,NA"),
     "spaces and quotes": CLEAN.replace(",", "  ").replace("New York", '"New York"'),
     "gzip": gzip.compress(CLEAN.encode()),
@@ -111,6 +118,10 @@ def test_other_code_pages_are_refused(save, city, encoding):
         "1\t2\t5\n2 3 7\n",
         "1\t\t2\t5\n2\t3\t7\n",
         "1.0,2.0,5.0\n2.0,3.0,7.0\n",
+        "1,0;2,0;5\n2,0;3,0;7\n",
+        "1.00,2.00,5\n2.00,3.00,7\n",
+        f"{1:.18e} {2:.18e} 5\n{2:.18e} {3:.18e} 7\n",
+        "Roads of Ulm in 2024\n1 2 5\n2 3 7\n",
         "Roads\n1,2,5\n2,3,7\n",
         "#three word comment\n1 2 5\n#9 9 9\n% more\n2 3 7\n",
         "# Format: source target\n1 2 5\n2 3 7\n",
@@ -132,6 +143,9 @@ def test_lists_of_numbers(save, text):
         ("Report\nvon;nach;Länge\nUlm;Bonn;1,5\n", ["von", "nach", "Länge"], ["Ulm", "Bonn", "1.5"]),
         ("one,other\nJFK,LAX\nLHR,SYD\n", ["one", "other"], ["JFK", "LAX"]),
         ("from,to,2020\n1,2,3\n", ["from", "to", "2020"], [1, 2, 3]),
+        (",a,b\n5,1,2\n3,2,3\n", ["a", "b"], [1, 2]),
+        ("person1,person2\nAl,Bo\nBo,Cy\n", ["person1", "person2"], ["Al", "Bo"]),
+        ("town1,town2\ntown2,town3\n", ["source", "target"], ["town1", "town2"]),
         ("0,1\nx,y\ny,z\n", ["0", "1"], ["x", "y"]),
         ("#,from,to\n1,x,y\n", ["#", "from", "to"], [1, "x", "y"]),
         ("u,v,w,w\n1,2,3,4\n", ["u", "v", "w", "w_"], [1, 2, 3, 4]),
@@ -153,7 +167,7 @@ def test_lists_of_numbers(save, text):
         ("1;2;0,5\n2;3;1,5\n", ["source", "target", "weight"], [1, 2, "0.5"]),
         ("1\t2\t\n2\t3\t4\n", ["source", "target", "weight"], [1, 2, None]),
         ('"a\nb",c,1\nc,d,2\n', ["source", "target", "weight"], ["a\nb", "c", 1]),
-        ("1 2 3 4\n", ["source", "target", "weight", "column4"], [1, 2, 3, 4]),
+        ("% sym positive\n1 2 3 4\n", ["source", "target", "weight", "column4"], [1, 2, 3, 4]),
     ],
 )
 def test_header_or_data(save, text, names, first_row):
@@ -195,7 +209,8 @@ def test_odd_id_on_a_late_row(save):
     ],
 )
 def test_ids_keep_their_value(save, text, expected):
-    assert list(read_edges(save(text)).table.to_pydict().values()) == expected
+    with warnings.catch_warnings(action="ignore"):
+        assert list(read_edges(save(text)).table.to_pydict().values()) == expected
 
 
 def test_ids_in_a_number_format_draw_a_warning(save):
@@ -241,6 +256,28 @@ def test_errors_name_the_file_and_the_cause(save, contents, message):
         read_edges(save(contents))
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("u;v\n24.208;7\n7;1.004\n", "number format"),
+        ("u,v\nid,id\n1,2\n", "row with 'id, id'"),
+        ("Roads, 2024\na,b\n1,2\n2,3\n", "row with 'a, b'"),
+        ("from|to\n---|---\nx|y\n", "row with '---, ---'"),
+        ("u,v\n1,2\nTotal,2\n", "row with 'Total, 2'"),
+        ("from,to\nx,y\n# north, later\n", "row with '# north, later'"),
+        ("u,v\n17.0,2\nx,17\n", r"'17\.0' and '17' were read as two"),
+        ("u,v\nK\xf6ln,x\nx,Ko\u0308ln\n", "were read as two"),
+        ("u,v\nLa Paz,x\nx,La\xa0Paz\n", "were read as two"),
+        ("1,2,1,5\n2,3,2,25\n", "no header, so the 4 columns"),
+        ("# Nodes: 5 Edges: 2\n1 2\n2 3\n", "declares 5 vertices, but only 3"),
+        ("% sym unweighted\n% 1 3 3\n1 2\n", "declares 3 vertices, but only 2"),
+    ],
+)
+def test_doubtful_files_draw_a_warning(save, text, message):
+    with pytest.warns(AdoWarning, match=message):
+        read_edges(save(text))
+
+
 def test_unreadable_paths(tmp_path):
     with pytest.raises(AdoError, match=r"absent\.csv: No such file"):
         read_edges(tmp_path / "absent.csv")
@@ -254,7 +291,7 @@ def test_unreadable_paths(tmp_path):
         (
             "# Directed graph: a.txt\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n",
             ["FromNodeId", "ToNodeId"],
-            None,
+            True,
         ),
         ("# Undirected graph: a.txt\n# roads from A to B\n", ["source", "target"], False),
         ("% asym unweighted\n% 2 3 3\n", ["source", "target"], True),

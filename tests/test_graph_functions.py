@@ -114,7 +114,7 @@ def test_edges_from_a_cte_a_file_or_nothing(con, tmp_path):
     cte = "WITH e AS (SELECT 5 AS toll, 'x' AS a, 1 AS b, 2 AS c) "
     cte += "FROM ado_sssp('e', 1, source := 'a', target := 'b', weight := 'c')"
     assert sorted(rows(con, cte)) == [("1", 0), ("x", 2)]
-    (tmp_path / "e.gr").write_text("p sp 3 1\na 1 2 7\n")
+    (tmp_path / "e.gr").write_text("p sp 3 2\na 1 2 7\na 2 1 7\n")
     assert rows(con, f"CALL ado_sssp('{tmp_path}/e.gr', 2)") == [(1, 7), (2, 0), (3, math.inf)]
     con.execute("DELETE FROM edges")
     for construction in "dominance", "approximate", "ckr":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from ado_duck.errors import AdoError
@@ -34,9 +35,12 @@ def read_edges(path: str | os.PathLike[str]) -> EdgeFile:
     return edges
 
 
-def read_table(path: str | os.PathLike[str]) -> pa.Table:
-    """The rows of a file of pairs or of vertices, in order. A single unnamed column is called `vertex`."""
-    return _read(Source(os.fspath(path), holds_edges=False)).table
+def read_table(path: str | os.PathLike[str], is_vertex: Callable[[str], bool] | None = None) -> pa.Table:
+    """The rows of a file of pairs or of vertices, in order. A single unnamed column is called `vertex`.
+
+    `is_vertex` helps to tell a first row of ids from a header.
+    """
+    return _read(Source(os.fspath(path), holds_edges=False, is_vertex=is_vertex)).table
 
 
 def _read(source: Source) -> EdgeFile:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -30,7 +31,7 @@ def typed(columns: Sequence[pa.Array], ids: Collection[int] = ()) -> list[pa.Arr
     `ids` are the positions of columns that must agree on how an id is spelt.
     """
     plain = [integers(column) for column in columns]
-    floats = [_whole_floats(c) if values is None else None for c, values in zip(columns, plain, strict=True)]
+    floats = [_whole_floats(c, at in ids) if plain[at] is None else None for at, c in enumerate(columns)]
     texts = [columns[at] for at in ids if plain[at] is None and floats[at] is None]
     result = []
     for at, (column, values) in enumerate(zip(columns, plain, strict=True)):
@@ -55,15 +56,24 @@ def all_match(cells: pa.Array, pattern: str) -> bool:
     )
 
 
-def _whole_floats(cells: pa.Array) -> pa.Array | None:
-    """pandas writes 17 as `17.0` once a column has held a missing value."""
-    if not all_match(cells, r"-?\d+(\.0)?"):
+def _whole_floats(cells: pa.Array, are_ids: bool) -> pa.Array | None:
+    """pandas writes 17 as `17.0` once a column has held a missing value. Ids may be in other float formats."""
+    if all_match(cells, r"-?\d+(\.0)?"):
+        return integers(pc.replace_substring(cells, ".0", ""))
+    if not are_ids:
         return None
-    return integers(pc.replace_substring(cells, ".0", ""))
+    # Not three zeros, which may be thousands.
+    for zeros in ",0", ".00", ",00", ".000000":
+        if all_match(cells, rf"-?\d+\{zeros}"):
+            return integers(pc.replace_substring(cells, zeros, ""))
+    if all_match(cells, r"-?\d\.\d{18}e\+(0\d|1[0-4])") and not cells.null_count:  # numpy.savetxt
+        values = cells.cast(pa.float64()).to_numpy()
+        return None if (values % 1).any() else pa.array(values.astype(np.int64))
+    return None
 
 
 def _share_a_float(column: pa.Array, text: pa.Array) -> bool:
-    return pc.is_in(text.filter(pc.ends_with(text, ".0")), column).true_count > 0
+    return pc.is_in(text.filter(pc.match_substring_regex(text, r"[.,]\d")), column).true_count > 0
 
 
 def _as_string(cells: pa.Array) -> pa.Array:

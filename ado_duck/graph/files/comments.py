@@ -10,20 +10,23 @@ from ado_duck.graph.files.separators import split
 from ado_duck.graph.files.source import Source
 
 MARKS = ("#", "%")
-_SNAP_COUNTS = rf"Nodes:\s*\d+\s+Edges:\s*{COUNT}"
-_KONECT_COUNTS = rf"{COUNT}\s+\d+\s+\d+"
+_SNAP_COUNTS = rf"Nodes:\s*(?P<vertices>{COUNT}),?\s+Edges:\s*(?P<edges>{COUNT})"
+_KONECT_COUNTS = rf"(?P<edges>{COUNT})\s+(?P<vertices>{COUNT})\s+\d+"
 
 
 class Declarations(NamedTuple):
     header: list[str] | None
     edges: int  # 0 if no number is promised
+    vertices: int  # likewise
     directed: bool | None
+    lists_arcs: bool  # SNAP's "Directed graph", which heads undirected graphs too
+    is_konect: bool
 
 
 def declarations(source: Source, comments: Sequence[str], separator: str) -> Declarations:
     header = None
-    edges = 0
-    directed = None
+    edges = vertices = 0
+    directed, lists_arcs = None, False
     counts_line = _SNAP_COUNTS
     for comment in comments:
         text = comment.lstrip("#%").strip()
@@ -35,13 +38,14 @@ def declarations(source: Source, comments: Sequence[str], separator: str) -> Dec
                 )
             counts_line, directed = _KONECT_COUNTS, kind[1] == "asym"
         elif counts := re.fullmatch(counts_line, text):
-            edges = int(counts[1])
+            edges, vertices = int(counts["edges"]), int(counts["vertices"])
         elif text.startswith("Undirected graph"):
-            # SNAP's "Directed graph" heads undirected graphs too, and so says nothing.
             directed = False
+        elif text.startswith("Directed graph"):
+            lists_arcs = True
         else:
             header = _column_names(text, separator) or header
-    return Declarations(header, edges, directed)
+    return Declarations(header, edges, vertices, directed, lists_arcs, counts_line == _KONECT_COUNTS)
 
 
 def _column_names(comment: str, separator: str) -> list[str] | None:

@@ -30,6 +30,16 @@ def check_exact_edge_count(source: Source, promised: int, found: int) -> None:
         source.warn(f"The header promises {promised:,} edges, but {found:,} follow. All of them were read.")
 
 
+def check_vertex_count(source: Source, promised: int, ends: Sequence[pa.ChunkedArray]) -> None:
+    """For formats that count their vertices, but do not name them."""
+    distinct = [end.unique().cast(pa.string()) for end in ends]
+    if (found := len(pa.chunked_array(distinct).unique())) < promised:
+        source.warn(
+            f"The header declares {promised:,} vertices, but only {found:,} are on an edge. "
+            "The others are left out, unless the option vertices lists them."
+        )
+
+
 def vertex_numbers(lines: Lines, words: pa.Array, rows: np.ndarray | None = None) -> np.ndarray:
     """The words as integers. `rows` gives each word's row in `lines`, if there is not one a line."""
     bad = ~flags(pc.ascii_is_decimal(words)) | (pc.binary_length(words).to_numpy() > 18)

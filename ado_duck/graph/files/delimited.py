@@ -1,6 +1,5 @@
 """Tables as text: CSV, TSV and lists separated by spaces, with or without a header."""
 
-import io
 import itertools
 import re
 from collections.abc import Iterator
@@ -9,10 +8,19 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from ado_duck.graph.files import EdgeFile
-from ado_duck.graph.files.comments import MARKS, declarations
-from ado_duck.graph.files.declared import check_edge_count
+from ado_duck.graph.files.comments import MARKS, Declarations, declarations
+from ado_duck.graph.files.decimals import is_number
+from ado_duck.graph.files.declared import check_edge_count, check_vertex_count
+from ado_duck.graph.files.directions import direction_of_arcs, one_way_rows, with_ways_back
 from ado_duck.graph.files.grid import grid_table
-from ado_duck.graph.files.headers import SAMPLE_ROWS, column_names, count_title_rows, names_endpoints
+from ado_duck.graph.files.headers import (
+    SAMPLE_ROWS,
+    column_names,
+    count_title_rows,
+    names_endpoints,
+    names_id,
+    names_weight,
+)
 from ado_duck.graph.files.separators import SPACES, find_separator, split, usual_width
 from ado_duck.graph.files.source import Source
 from ado_duck.graph.files.splitting import split_at_separator, split_at_spaces
@@ -24,6 +32,7 @@ class _Line(NamedTuple):
 
 
 def read(source: Source) -> EdgeFile:
+    _drop_row_names(source)
     sample, separator = _top(source)
     if not sample:
         return _without_rows(source)
@@ -35,6 +44,8 @@ def read(source: Source) -> EdgeFile:
     if not names_endpoints(rows[titles]):
         # A line with an open quote is no title, but the start of a value that holds a line break.
         titles = next((at for at in range(titles) if sample[at].text.count('"') % 2), titles)
+    while separator == SPACES and _is_sentence(rows[titles], rows[titles + 1 :], width):
+        titles += 1
     start = sample[titles].number
 
     above = itertools.takewhile(lambda line: line.number < start, _lines(source))
@@ -44,16 +55,47 @@ def read(source: Source) -> EdgeFile:
         columns = split_at_spaces(source, start, width)
     else:
         columns = split_at_separator(source, start, separator, width, rows[titles:])
-    table = grid_table(source, columns, start, header, semicolons=separator == ";")
-    if source.holds_edges:
-        check_edge_count(source, declared.edges, table.num_rows)
-    return EdgeFile(table, None, declared.directed)
+    table = grid_table(source, columns, start, header, separator == ";", declared.is_konect)
+    return _as_declared(source, table, declared) if source.holds_edges else EdgeFile(table)
+
+
+def _as_declared(source: Source, table: pa.Table, declared: Declarations) -> EdgeFile:
+    check_edge_count(source, declared.edges, table.num_rows)
+    if declared.vertices:
+        check_vertex_count(source, declared.vertices, table.columns[:2])
+    if (one_way := one_way_rows(table)) is not None:
+        return EdgeFile(with_ways_back(table, one_way), None, bool(one_way.any()))
+    return EdgeFile(table, None, direction_of_arcs(table) if declared.lists_arcs else declared.directed)
+
+
+def _drop_row_names(source: Source) -> None:
+    """R's write.table numbers the rows in quotes, and leaves that column out of the header."""
+    if top := re.match(rb'("\w[^"\n]*"([ \t,;])(?:"[^"\n]*"\2)*"[^"\n]*")\n("\d+"\2.*)', source.text):
+        header, row = (split(line.decode(), top[2].decode()) for line in (top[1], top[3]))
+        if len(row) == len(header) + 1:
+            source.text = re.sub(rb'(?m)^"\d+"%s' % top[2], b"", source.text)
+
+
+def _is_sentence(words: list[str], below: list[list[str]], width: int) -> bool:
+    """A title above numbers, with another count of words than they have columns."""
+    is_text = (
+        len(words) not in (0, width)
+        and words[0].isalpha()
+        and len(words[0]) > 2
+        and not any(map(is_number, words[:2]))
+    )
+    if not is_text or not below or any(names_id(word) or names_weight(word) for word in words):
+        return False
+    return all(is_number(word) for row in below[:5] for word in row)
 
 
 def _lines(source: Source) -> Iterator[_Line]:
     """The lines that hold more than separators."""
-    for number, raw in enumerate(io.BytesIO(source.text), 1):
-        text = raw.decode().rstrip("\n")
+    number, seen = 1, 0
+    for found in re.finditer(rb'[^\s,;|"].*', source.text):
+        start = source.text.rfind(b"\n", 0, found.start()) + 1
+        number, seen = number + source.text.count(b"\n", seen, start), start
+        text = source.text[start : found.end()].decode()
         if re.search(r'[^\s,;|"]', text):
             yield _Line(number, text.lstrip(" ") if text.lstrip(" ").startswith(MARKS) else text)
 

@@ -12,8 +12,11 @@ from ado_duck.graph.files.declared import (
     numbered_vertices,
     vertex_numbers,
 )
+from ado_duck.graph.files.directions import direction_of_arcs
 from ado_duck.graph.files.lines import Lines, first, flags
 from ado_duck.graph.files.source import Source
+
+_UNDIRECTED = ("edge", "edges", "col", "tw", "td", "tdp", "tww", "cep", "ds", "vc", "ocr")
 
 
 def read(source: Source) -> EdgeFile:
@@ -44,6 +47,6 @@ def read(source: Source) -> EdgeFile:
 
     check_exact_edge_count(source, int(header[3]), lines.size)
     start = 0 if any((end == 0).any() for end in ends) else 1
-    undirected = tag == "e" or header[1] in ("tw", "td", "tdp", "edge", "edges", "col")
     vertices = numbered_vertices(lines, int(header[2]), ends, start)
-    return EdgeFile(table, vertices, False if undirected else None)
+    undirected = tag == "e" or header[1] in _UNDIRECTED
+    return EdgeFile(table, vertices, False if undirected else direction_of_arcs(table) if tagged else None)

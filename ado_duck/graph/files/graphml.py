@@ -9,6 +9,7 @@ import pyarrow as pa
 from ado_duck.errors import AdoError
 from ado_duck.graph.files import EdgeFile
 from ado_duck.graph.files.cells import trimmed, typed
+from ado_duck.graph.files.directions import with_ways_back
 from ado_duck.graph.files.headers import column_names
 from ado_duck.graph.files.source import Source
 
@@ -105,11 +106,7 @@ def read(source: Source) -> EdgeFile:
         names=column_names(["source", "target", *labels]),
     )
     directed = any(graph.one_way) if count else graph.directed
-    if directed and not all(graph.one_way):
-        # In a graph that mixes both kinds, a two-way edge is two one-way edges.
-        two_way = table.filter(pa.array(np.logical_not(graph.one_way)))
-        back = two_way.select([1, 0, *range(2, table.num_columns)]).rename_columns(table.column_names)
-        table = pa.concat_tables([table, back])
+    table = with_ways_back(table, np.array(graph.one_way, bool))
     return EdgeFile(table, ids[2 * count :], directed or (None if graph.directed is None else False))
 
 

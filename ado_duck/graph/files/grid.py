@@ -9,9 +9,16 @@ import pyarrow.compute as pc
 
 from ado_duck.errors import AdoError
 from ado_duck.graph.columns import find_endpoints
-from ado_duck.graph.files.cells import all_match, edge_names, integers, trimmed, typed
-from ado_duck.graph.files.decimals import NUMBER, with_decimal_points
-from ado_duck.graph.files.headers import column_names, has_header, names_weight, repeats_of_first_row
+from ado_duck.graph.files.cells import edge_names, integers, trimmed, typed
+from ado_duck.graph.files.decimals import with_decimal_points
+from ado_duck.graph.files.doubts import warn_of_doubtful_ids
+from ado_duck.graph.files.headers import (
+    column_names,
+    has_header,
+    names_endpoints,
+    names_weight,
+    repeats_of_first_row,
+)
 from ado_duck.graph.files.source import Source
 
 
@@ -21,8 +28,12 @@ def grid_table(
     line: int | None = None,
     header: Sequence[str] | None = None,
     semicolons: bool = False,
+    has_fixed_order: bool = False,
 ) -> pa.Table:
-    """`line` is where the grid starts. `header` names the columns unless the first row does."""
+    """`line` is where the grid starts. `header` names the columns unless the first row does.
+
+    `has_fixed_order` says that the format makes the third column the weight.
+    """
     columns = [trimmed(column) for column in columns]
     filled = reduce(pc.or_, [column.is_valid() for column in columns])
     if not filled.true_count:
@@ -38,13 +49,18 @@ def grid_table(
     elif has_header(source, columns, line):
         top = [column[0].as_py() for column in columns]
         columns = _below_header(columns)
-        kept = [at for at, name in enumerate(top) if name or not _is_filler(columns[at], at)]
+        kept = [at for at, name in enumerate(top) if name or not _is_filler(source, columns[at], at, top)]
         columns = [columns[at] for at in kept]
         names = column_names([top[at] for at in kept])
     elif used[0] > 0:
         raise source.error("The first column is empty. Fill in its ids, delete it, or add a header.", line)
     else:
         names = edge_names(len(columns))
+        if source.holds_edges and len(names) > 3 and not has_fixed_order:
+            source.warn(
+                f"There is no header, so the {len(names):,} columns are called source, target, weight, column4 "
+                "and so on. Add a header to say what they hold. For a distance matrix, give a CSV and set matrix."
+            )
     return named_table(source, names, columns, semicolons)
 
 
@@ -58,22 +74,20 @@ def named_table(
         if source.holds_edges and len(names) > 2 and at not in ids:
             is_weight = len(names) == 3 or names_weight(name)
             columns[at] = with_decimal_points(source, name, columns[at], semicolons, strict=is_weight)
-    columns = typed(columns, ids)
+    converted = typed(columns, ids)
     for at in ids:
-        _warn_of_formatted_ids(source, names[at], columns[at])
-    return pa.table(columns, names=names)
+        if _is_known_only_as_written(source, columns[at], converted[at]):
+            converted[at] = columns[at]
+    warn_of_doubtful_ids(source, {names[at]: converted[at] for at in ids})
+    return pa.table(converted, names=names)
 
 
-def _warn_of_formatted_ids(source: Source, name: str, ids: pa.Array) -> None:
-    """Ids stay as written, but a number format such as `1.23E+11` may already have merged some."""
-    if pa.types.is_integer(ids.type) or not all_match(ids, NUMBER):
-        return
-    formatted = ids.filter(pc.match_substring_regex(ids, r"[eE]\+|[^\d.+-]\d{3}$"))
-    if len(formatted):
-        source.warn(
-            f"Column {name!r} has ids in a number format, such as {formatted[0].as_py()!r}. They were read "
-            "as text, exactly as written. If they are integers, save them as plain digits."
-        )
+def _is_known_only_as_written(source: Source, written: pa.Array, converted: pa.Array) -> bool:
+    """Whether `1.0` in a file of pairs is an id of that spelling."""
+    if not len(written):
+        return False
+    text, number = written[0].as_py(), str(converted[0].as_py())
+    return text not in (None, number) and source.are_vertices([text]) and not source.are_vertices([number])
 
 
 def _id_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> list[int]:
@@ -87,11 +101,10 @@ def _id_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> list[int]:
             for at, column in enumerate(columns)
             if not names_weight(names[at])
         }
-        return [
-            at
-            for at, cells in marked.items()
-            if any(pc.is_in(other, cells).true_count for i, other in marked.items() if i != at)
-        ]
+        distinct = {at: cells.unique().cast(pa.large_string()) for at, cells in marked.items()}
+        values, counts = pc.value_counts(pa.chunked_array(distinct.values(), pa.large_string())).flatten()
+        shared = values.filter(pc.greater(counts, 1))
+        return [at for at, cells in distinct.items() if pc.is_in(cells, shared).true_count]
 
 
 def _below_header(columns: Sequence[pa.Array]) -> list[pa.Array]:
@@ -103,9 +116,14 @@ def _below_header(columns: Sequence[pa.Array]) -> list[pa.Array]:
     return rest
 
 
-def _is_filler(cells: pa.Array, position: int) -> bool:
+def _is_filler(source: Source, cells: pa.Array, position: int, header: Sequence[str | None]) -> bool:
     """Whether an unnamed column is empty, or is the row numbers that pandas and R write first."""
     if cells.null_count == len(cells):
         return True
     values = integers(cells) if position == 0 and not cells.null_count else None
-    return values is not None and bool((np.diff(values.to_numpy()) > 0).all())
+    if values is None:
+        return False
+    # Once a frame has been sorted or joined, its row numbers no longer rise.
+    others = [name for name in header if name and not names_weight(name)]
+    is_in_the_way = len(others) >= 2 and (source.holds_edges or not names_endpoints(others))
+    return is_in_the_way or bool((np.diff(values.to_numpy()) > 0).all())

@@ -56,7 +56,9 @@ def count_title_rows(rows: Sequence[Sequence[str]], width: int) -> int:
             below = filled[at + 1 : at + 2]
             if below and any(map(is_number, below[0])):
                 return at
-        if all(map(is_number, cells)) or (recurs and len(cells) == width):
+        if (all(map(is_number, cells)) and (len(cells) > 1 or width == 1)) or (
+            recurs and len(cells) == width
+        ):
             break
         if lone == at and textual and len(cells) == 1 < width and not recurs:
             lone += 1
@@ -83,6 +85,8 @@ def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) ->
     same_code = _same_code(top[:2], below[:2])
     usual = names_endpoints(top)
     wordy = [cell for cell in top if names_id(cell) or (len(cell) > 1 and names_weight(cell))]
+    if not usual and source.are_vertices(top[:2]) and all(cell in top[:2] for cell in over_numbers):
+        return False
     if numbers:
         if usual and wordy and not recurs:
             return True
@@ -100,6 +104,12 @@ def has_header(source: Source, columns: Sequence[pa.Array], line: int | None) ->
         return True
     elif same_code is not None and not usual:
         return not same_code
+    elif _numbers_a_word(top[:2], below[:2]):
+        return True
+    second = [rest[0].as_py() for rest in below[:2] if len(rest)]
+    if not numbers and source.are_vertices(second) and not any(source.are_vertices([c]) for c in top[:2]):
+        source.warn(f"The first row, {shown(', '.join(top))}, names no vertex, and was read as a header.")
+        return True
     names = "id" if len(top) == 1 else "source and target"
     raise source.error(
         f"Cannot tell whether the first row, {shown(', '.join(top))}, is a header or data. "
@@ -118,13 +128,13 @@ def repeats_of_first_row(columns: Sequence[pa.Array]) -> pa.Array:
 
 def column_names(header: Sequence[str | None]) -> list[str]:
     """The header's names, trimmed and distinct. A repeated name gains a `_`, so that both stay candidates."""
-    names: list[str] = []
+    names: dict[str, str] = {}  # by lower case
     for position, cell in enumerate(header, 1):
         name = (cell or "").strip() or f"unnamed{position}"
-        while name.lower() in map(str.lower, names):
+        while name.lower() in names:
             name += "_"
-        names.append(name)
-    return names
+        names[name.lower()] = name
+    return list(names.values())
 
 
 def _numbers_columns(top: Sequence[str], below: Sequence[pa.Array], recurs: bool) -> bool:
@@ -133,6 +143,12 @@ def _numbers_columns(top: Sequence[str], below: Sequence[pa.Array], recurs: bool
         return True
     text_ids = all(len(rest) and not _number_count(rest) for rest in below[:2])
     return top == [str(i) for i in range(len(top))] and text_ids and not recurs
+
+
+def _numbers_a_word(top: Sequence[str], below: Sequence[pa.Array]) -> bool:
+    """`person1,person2` or `gene_a,gene_b`, above ids that do not start with that word."""
+    word = re.fullmatch(r"([^\W\d_]{3,})(?:[ _]?1\n\1[ _]?2|[ _][aA]\n\1[ _][bB]|A\n\1B)", "\n".join(top))
+    return word is not None and all(len(ids) and not pc.starts_with(ids, word[1]).true_count for ids in below)
 
 
 def _number_count(cells: pa.Array) -> int:

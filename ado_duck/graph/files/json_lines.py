@@ -7,7 +7,7 @@ import pyarrow as pa
 from ado_duck.graph.files import EdgeFile
 from ado_duck.graph.files.cells import trimmed
 from ado_duck.graph.files.grid import named_table
-from ado_duck.graph.files.headers import column_names
+from ado_duck.graph.files.headers import column_names, names_endpoints
 from ado_duck.graph.files.lines import Lines, first, flags
 from ado_duck.graph.files.source import Source
 
@@ -27,8 +27,14 @@ def read(source: Source) -> EdgeFile:
         pointers = ["/" + key.replace("~", "~0").replace("/", "~1") for key in keys]
         values = _column(con, "SELECT json_extract_string(item, ?::VARCHAR[]) FROM items", pointers).flatten()
     columns = [trimmed(values.take(np.arange(at, len(values), len(keys)))) for at in range(len(keys))]
-    if len(values) == len(keys) and any(str(column[0]).startswith(("[", "{")) for column in columns):
-        raise source.error(f"It holds one object with lists or objects inside, not rows. {_ADVICE}")
+    if len(values) == len(keys):
+        flat = [
+            key
+            for key, column in zip(keys, columns, strict=True)
+            if not str(column[0]).startswith(("[", "{"))
+        ]
+        if flat != keys and not names_endpoints(flat):
+            raise source.error(f"It holds one object with lists or objects inside, not rows. {_ADVICE}")
     return EdgeFile(named_table(source, column_names(keys), columns))
 
 

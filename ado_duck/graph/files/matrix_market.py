@@ -13,7 +13,7 @@ from ado_duck.graph.files.declared import (
 from ado_duck.graph.files.lines import Lines
 from ado_duck.graph.files.source import Source
 
-_BANNER = r"%%?matrixmarket\s+matrix\s+coordinate\s+(pattern|integer|real|double)\s+(general|symmetric)"
+_BANNER = r"%%?matrixmarket\s+matrix\s+coordinate\s+(pattern|(?:unsigned-)?integer|real|double)\s+(general|symmetric)"
 
 
 def read(source: Source) -> EdgeFile:

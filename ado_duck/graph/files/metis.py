@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ado_duck.graph.files import EdgeFile
 from ado_duck.graph.files.declared import COUNT, edge_table, numbered_vertices, vertex_numbers
+from ado_duck.graph.files.directions import lists_both_ways
 from ado_duck.graph.files.lines import Lines, first
 from ado_duck.graph.files.source import Source
 
@@ -57,5 +58,10 @@ def read(source: Source) -> EdgeFile:
             "neighbours follow. The file is cut off, or the header is wrong. "
             "If this is an edge list, rename it to .txt."
         )
-    table = edge_table(source, ends, [flat.take(at + 1)] if has_weights else [])
-    return EdgeFile(table, numbered_vertices(lines, count, ends, rows=rows), False)
+    vertices = numbered_vertices(lines, count, ends, rows=rows)
+    if not lists_both_ways(*ends):
+        raise source.error(
+            "METIS lists each edge at both ends, but here some are at one end only. The file is cut off, "
+            "or has a stray blank line. If this is an edge list, rename it to .txt."
+        )
+    return EdgeFile(edge_table(source, ends, [flat.take(at + 1)] if has_weights else []), vertices, False)

@@ -3,15 +3,22 @@
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ado_duck.errors import AdoError
 from ado_duck.graph.files import EdgeFile
+from ado_duck.graph.files.compression import check_expansion
 from ado_duck.graph.files.headers import column_names
 from ado_duck.graph.files.source import Source
 
 
 def read(source: Source) -> EdgeFile:
     try:
-        table = pq.ParquetFile(pa.BufferReader(source.data), arrow_extensions_enabled=True).read()
+        file = pq.ParquetFile(pa.BufferReader(source.data), arrow_extensions_enabled=True)
+        values = file.metadata.num_rows * file.metadata.num_columns
+        check_expansion(source.path, len(source.data), values, "make a view of it in DuckDB, and name that")
+        table = file.read()
         names = table.column_names
+    except AdoError:
+        raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise source.error(
             f"Cannot read it as Parquet ({error}). If it is cut off or damaged, write or copy it again."

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -12,9 +13,10 @@ from ado_duck.graph.files.decoding import UndecodableError, to_utf8
 
 
 class Source:
-    def __init__(self, path: str, holds_edges: bool) -> None:
+    def __init__(self, path: str, holds_edges: bool, is_vertex: Callable[[str], bool] | None = None) -> None:
         self.path = path
         self.holds_edges = holds_edges  # as opposed to pairs or vertices
+        self._is_vertex = is_vertex
         self.suffix = suffix_of(path)
         self.data = self._decompress(self._load())
 
@@ -32,6 +34,10 @@ class Source:
             text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         text = text.removesuffix(b"\x1a")  # the end-of-file mark that `copy a+b` appends on Windows
         return text if text.endswith(b"\n") else text + b"\n"
+
+    def are_vertices(self, ids: Sequence[str]) -> bool:
+        """False where the graph is not known, as while its edges are read."""
+        return self._is_vertex is not None and bool(ids) and all(map(self._is_vertex, ids))
 
     def error(self, problem: str, line: int | None = None) -> AdoError:
         return AdoError(f"{self.path}{'' if line is None else f', line {line}'}: {problem}")

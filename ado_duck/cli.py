@@ -274,20 +274,37 @@ def _print_distance(con: Connection, name: str, u: str, v: str) -> None:
 
 
 def _print_pairs(con: Connection, name: str, pairs: str, source: str | None, target: str | None) -> None:
-    from ado_duck.db.inputs import open_input
+    from ado_duck.db.inputs import local_path, open_input
     from ado_duck.graph.columns import find_endpoints
+    from ado_duck.graph.files import read_table
 
-    with open_input(con, pairs) as given:
-        u, v = map(identifier, find_endpoints(list(given.types), source, target))
-        column = "distance" if "distance" not in map(str.lower, given.types) else f"{name}_distance"
-        _print_csv(con.execute(f"SELECT *, {name}_distance({u}, {v}) AS {column} FROM {given.table}"))
+    def is_vertex(text: str) -> bool:
+        vertices = identifier(catalog.current_database(con), catalog.schema_of(name), "vertices")
+        return sql.value(con, f"EXISTS (FROM {vertices} WHERE vertex::VARCHAR = {sql.literal(text)})")
+
+    path = local_path(con, pairs)
+    with open_input(con, read_table(path, is_vertex) if path else pairs) as given:
+        names = list(given.types)
+        ends = find_endpoints(names, source, target)
+        u, v = map(identifier, ends)
+        column = "distance" if "distance" not in map(str.lower, names) else f"{name}_distance"
+        row = _print_csv(con.execute(f"SELECT *, {name}_distance({u}, {v}) AS {column} FROM {given.table}"))
+    if row is not None:
+        a, b = (sql.literal(None if (end := row[at]) is None else str(end)) for at in map(names.index, ends))
+        click.echo(f"Oracle {name} has no distance for some pairs, such as {a} and {b}.", err=True)
 
 
-def _print_csv(result: Connection) -> None:
+def _print_csv(result: Connection) -> tuple[Any, ...] | None:
+    """Returns the first row that ends in NULL."""
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(encoding="utf-8")  # a pipe on Windows has a code page, which lacks most letters
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(column[0] for column in result.description)
+    unanswered = None
     while rows := result.fetchmany(_ROWS_PER_FETCH):
         writer.writerows(rows)
+        unanswered = unanswered or next((row for row in rows if row[-1] is None), None)
+    return unanswered
 
 
 def _print_info(info: catalog.Info) -> None:

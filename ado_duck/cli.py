@@ -279,7 +279,10 @@ def export(database: str, directory: str, name: str, dialect: tuple[str, ...], o
 @click.option("--name", help="The oracle's name.  [default: the one it had]")
 @click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
 def import_(database: str, directory: str, name: str | None, overwrite: bool) -> None:
-    """Store in DB the oracle that was exported to DIR. DB is created if it does not exist."""
+    """Store in DB the oracle that was exported to DIR.
+
+    DB is created if it does not exist.
+    """
     if os.path.isdir(database) and not os.path.isdir(directory):  # from and to, as with cp
         database, directory = directory, database
     with _removed_on_failure(database), open_database(database) as con:

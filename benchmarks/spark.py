@@ -45,7 +45,7 @@ def run(bench: Bench) -> None:
         report("New York, exact: a million pairs by `lookup.duckdb.sql`", seconds, "s")
 
     for workers in 1, 2:
-        with _session(workers, folder) as spark:
+        with _session(workers) as spark:
             _measure(spark, folder, f"Spark, {workers} worker{'s' * (workers > 1)}", totals)
         built = ado_duck.import_(ado_duck.connect(), folder / "built")
         agree(
@@ -87,7 +87,7 @@ def _measure(spark: SparkSession, folder: Path, label: str, totals: dict[str, fl
         report(f"{label}: {measure}", seconds, "s")
 
 
-def _session(workers: int, scratch: Path) -> SparkSession:
+def _session(workers: int) -> SparkSession:
     os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP="127.0.0.1")
     warnings.filterwarnings("ignore", "PySpark does not yet", FutureWarning)
     settings = {
@@ -96,7 +96,7 @@ def _session(workers: int, scratch: Path) -> SparkSession:
         "spark.driver.host": "127.0.0.1",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
-        "spark.local.dir": str(scratch),
+        "spark.log.level": "ERROR",
     }
     return SparkSession.builder.config(map=settings).getOrCreate()
 

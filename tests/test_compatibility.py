@@ -125,7 +125,7 @@ PYTHON = {
 }
 OPTIONS = """name source target weight weighted method stretch k seed overwrite vertices trees construction sources
     restriction deterministic sampling spanner spanner_method matrix directed reverse_weight max_memory"""
-GRAPH = "source target weight weighted vertices"
+GRAPH = "source target weight weighted vertices matrix"
 SQL = {
     "ado_build": f"edges {OPTIONS}",
     "ado_drop": "name",

@@ -150,3 +150,8 @@ def test_a_file_of_undirected_edges_keeps_both_ways(con, tmp_path):
     (tmp_path / "a.mtx").write_text("%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 4\n3 2 1\n")
     ado_duck.build(con, tmp_path / "a.mtx", directed=True)
     assert one(con, "[ado_distance(1, 3), ado_distance(3, 1)]") == [5, 5]
+
+
+def test_the_reverse_of_a_weight_that_was_found(con):
+    edges = con.sql("SELECT 1 AS source, 2 AS target, 3 AS weight, 7 AS reverse_weight")
+    assert ado_duck.build(con, edges, directed=True).distance([1, 2], [2, 1]).tolist() == [3, 7]

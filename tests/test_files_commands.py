@@ -91,3 +91,9 @@ def test_the_oracle_helps_to_read_pairs(query, text, lines, message):
     output, errors = query(text)
     assert output == lines
     assert message in errors if message else not errors
+
+
+def test_one_bad_cell_in_the_only_possible_weight_is_named(con, tmp_path):
+    (tmp_path / "a.csv").write_text("from,to,km\n1,2,3\n2,3,four\n3,4,5\n")
+    with pytest.raises(ado_duck.AdoError, match="not numbers, such as 'four'"):
+        ado_duck.build(con, tmp_path / "a.csv")

@@ -116,12 +116,17 @@ def _only_column(vertices: Input, option: str) -> str:
 
 
 def _numeric_columns(con: Connection, edges: Input) -> list[str]:
-    """A text file has no types, so there a column is numeric if all its values are."""
+    """A text file has no types. There most values must be numbers; the others are then named as faulty weights."""
+
+    def is_mostly_numbers(column: str) -> bool:
+        query = f"SELECT 2 * count({_as_double(column)}) >= count({identifier(column)}) FROM {edges.table}"
+        return bool(sql.rows(con, query)[0][0])
+
     return [
         column
         for column, sql_type in edges.types.items()
         if id_types.is_numeric(sql_type)
-        or (edges.file and sql_type == "VARCHAR" and not _misfits(con, edges, column, _as_double(column))[0])
+        or (edges.file and sql_type == "VARCHAR" and is_mostly_numbers(column))
     ]
 
 

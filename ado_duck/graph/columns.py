@@ -62,6 +62,8 @@ def find_columns(
         )
     if (weighted or reverse is not None) and weight is None:
         weight = _find_weight([name for name in names if name not in (source, target, reverse)], numeric)
+        if directed and weight is not None and reverse is None:
+            reverse = plain.get("reverse" + plain_name(weight))
     return Columns(source, target, weight, reverse)
 
 
@@ -91,12 +93,14 @@ def find_endpoints(
             raise AdoError(f"source and target are both column {source!r}. Name two different columns.")
         return source, target
 
+    named: dict[str, list[str]] = {}
+    for name in names:
+        named.setdefault(plain_name(name), []).append(name)
     usual = [
         (a, b)
         for first, second in dict.fromkeys(ENDPOINT_NAMES)
-        for a in names
-        for b in names
-        if (plain_name(a), plain_name(b)) == (first, second)
+        for a in named.get(first, ())
+        for b in named.get(second, ())
     ]
     if source is not None or target is not None:
         usual += [(b, a) for a, b in usual]

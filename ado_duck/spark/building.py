@@ -146,7 +146,7 @@ def _write_bunches(spark: Any, plan: Plan, folder: Folder) -> tuple[int, Checksu
         folder.write("bunches", bunches)
     finally:
         shipped.destroy()
-    sums: Counter[tuple[str, str]] = Counter()
+    sums = Counter({("bunches", column): 0 for column in bunches.columns})
     for _, checksums in receipts.value.values():
         sums.update(checksums)
     return sum(entries for entries, _ in receipts.value.values()), {

@@ -13,10 +13,12 @@ from pyspark.sql.pandas.types import from_arrow_schema
 
 from ado_duck.db.catalog import Info
 from ado_duck.errors import AdoError
-from ado_duck.exports.folder import exported_info, read_table, staged
+from ado_duck.exports.folder import exported_info, read_table, staged, write_table
 from ado_duck.exports.lookup import for_hadoop
 from ado_duck.options import local_folder
 from ado_duck.oracles.shape import Damaged
+
+_FILE_BYTES = 128 << 20
 
 
 class Folder:
@@ -42,9 +44,15 @@ class Folder:
         return self.frame(table).select(*columns or "*").toArrow()
 
     def write(self, table: str, rows: DataFrame | pa.Table) -> None:
+        if isinstance(rows, pa.Table) and self._path is not None:
+            write_table(self._path, table, rows)
+            return
         if isinstance(rows, pa.Table):
-            schema = from_arrow_schema(rows.schema, prefer_timestamp_ntz=True)
-            rows = self._spark.createDataFrame(rows if len(rows) else [], schema).coalesce(1)
+            schema, files = (
+                from_arrow_schema(rows.schema, prefer_timestamp_ntz=True),
+                1 + rows.nbytes // _FILE_BYTES,
+            )
+            rows = self._spark.createDataFrame(rows if len(rows) else [], schema).repartition(files)
         rows.write.parquet(f"{self._uri}/{table}", mode="overwrite", compression="zstd")
 
     @contextlib.contextmanager

@@ -2,16 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-duckdb15 test-packaging lint benchmark
+.PHONY: demo test test-engines test-duckdb15 test-packaging lint benchmark
 
 demo: $(VENV)/installed
 	$(BIN)/python examples/nearest_depot.py
 
 test: $(VENV)/installed-test
-	$(BIN)/pytest -n auto -m 'not packaging'
+	$(BIN)/pytest -n auto --dist worksteal -m 'not packaging'
+
+test-engines: $(VENV)/installed-test $(VENV)/installed-engines
+	$(BIN)/pytest tests/engines
 
 test-duckdb15: $(VENV)-duckdb15/installed
-	$(VENV)-duckdb15/bin/pytest -n auto -m sql
+	$(VENV)-duckdb15/bin/pytest -n auto --dist worksteal -m sql
 
 test-packaging: $(VENV)/installed-test
 	$(BIN)/pytest -m packaging

@@ -30,6 +30,14 @@ def test_a_deterministic_build_ignores_the_seed_and_keeps_theorem_3_7(graph, k, 
     assert largest_bunch(built) <= k * math.ceil(graph.n ** (1 / k) * (math.log(graph.n) + 1) ** (1 - 1 / k))
 
 
+def test_a_deterministic_build_on_a_spanner_ignores_the_seed_too():
+    graph, options = (
+        sample("dense", "fractions", 80),
+        {"method": "thorup_zwick", "deterministic": True, "spanner": 3},
+    )
+    assert np.array_equal(*(in_memory(graph, seed=seed, **options)[1] for seed in (1, 2)))
+
+
 @pytest.mark.parametrize("options", [{"deterministic": True}, {"sampling": "bounded"}])
 @pytest.mark.parametrize("k", [2, 3, 4])
 @pytest.mark.parametrize("n", [200, 1200])

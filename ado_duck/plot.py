@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogFormatter
+from matplotlib.ticker import FuncFormatter
 
 from ado_duck.errors import AdoError
 from ado_duck.evaluation import Sample
@@ -42,7 +42,7 @@ def save_plot(samples: dict[str, Sample], info: dict[str, Any], path: str) -> No
     by_distance.set(xlabel="true distance", ylabel="stretch", ylim=limits)
     if by_distance.dataLim.x1 > 100 * by_distance.dataLim.x0 > 0:
         by_distance.set_xscale("log")
-        by_distance.xaxis.set_major_formatter(LogFormatter())
+        by_distance.xaxis.set_major_formatter("{x:,.12g}")
     for axes in spread, by_distance:
         axes.grid(alpha=0.3)
         axes.legend(loc="upper right")
@@ -61,7 +61,7 @@ def _draw_by_distance(axes: Any, sample: Sample, name: str) -> None:
         return
     axes.plot(truth, stretches, ".", color=_COLOURS[name], alpha=0.15, markersize=3, rasterized=True)
     _, bins = np.unique(
-        np.searchsorted(np.quantile(truth, np.linspace(0, 1, _BINS + 1)), truth), return_inverse=True
+        np.searchsorted(np.quantile(truth, np.arange(1, _BINS) / _BINS), truth), return_inverse=True
     )
     middles, means = (np.bincount(bins, column) / np.bincount(bins) for column in (truth, stretches))
     axes.plot(

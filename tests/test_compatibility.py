@@ -94,6 +94,7 @@ def test_attached_namesakes_never_answer_for_each_other(tmp_path, engine):
     asking.execute("CREATE TEMP TABLE one AS SELECT 1; CREATE TEMP TABLE two AS SELECT 2; USE a")
     for query in (
         "SELECT {0}.ado_distance(1, 2)",
+        "FROM {0}.ado_distance(1, 2)",
         "SELECT {0}.ado_path(1, 2)[2] - 2",
         "SELECT ado_label_distance({0}.ado_label(1), {0}.ado_label(2))",
         "SELECT distance FROM {0}.ado_matrix('one', 'two')",
@@ -106,6 +107,8 @@ def test_attached_namesakes_never_answer_for_each_other(tmp_path, engine):
         else:
             with pytest.raises(duckdb.Error, match="Run USE"):
                 rows(asking, query.format("b"))
+    with pytest.raises(duckdb.Error, match="Run USE"):
+        rows(asking, "FROM b.ado_oracles()")
 
 
 # A later release may add to these, but take nothing away and reorder nothing.

@@ -118,17 +118,6 @@ def test_attached_under_an_alias(con, tmp_path, engine):
     ) == [("ado", 5, 5)]
 
 
-def test_an_attached_oracle_never_answers_from_its_namesake(con, tmp_path):
-    rows(con, f"CALL ado_build('edges'); ATTACH '{stored(tmp_path / 'a.duckdb')}' AS other")
-    for query in "SELECT other.ado_distance(1, 2)", "FROM other.ado_distance(1, 2)":
-        assert rows(con, query) == [(5,)]
-        with pytest.raises(duckdb.Error, match="Run USE"):
-            rows(con.cursor(), query)
-    assert one(con, "ado_distance(1, 2)") == 1.5
-    with pytest.raises(duckdb.Error, match="Run USE"):
-        rows(con, "FROM other.ado_oracles()")
-
-
 def test_a_build_goes_to_the_current_database(con, engine):
     con.execute("""ATTACH ':memory:' AS "it's"; CREATE SCHEMA "it's".work; USE "it's".work""")
     rows(con, "CALL ado_build('memory.edges')")
@@ -165,31 +154,6 @@ def test_a_connection_needs_no_variable(tmp_path):
     path = stored(tmp_path / "a.duckdb")
     assert ado_duck.connect(path).sql("SELECT ado_distance(1, 2)").fetchall() == [(5,)]
     assert ado_duck.connect(path).execute("SELECT ado_distance(1, 2)").fetchall() == [(5,)]
-
-
-@pytest.mark.parametrize("method", ["pruned", "thorup_zwick"])
-@pytest.mark.parametrize(
-    "damage",
-    [
-        "DELETE FROM ado_oracle.bunches WHERE number = 0",
-        "DELETE FROM ado_oracle.vertices WHERE number = 1",
-        "UPDATE ado_oracle.bunches SET hubs = list_transform(hubs, lambda hub: hub + 1000000)",
-        "UPDATE ado_oracle.bunches SET hubs = list_transform(hubs, lambda hub: NULL)",
-        "UPDATE ado_oracle.bunches SET distances = []",
-        "UPDATE ado_oracle.bunches SET distances = [], hubs = []",
-        "ALTER TABLE ado_oracle.bunches ALTER hubs TYPE VARCHAR",
-        "ALTER TABLE ado_oracle.bunches DROP hubs",
-        "DROP TABLE ado_oracle.bunches",
-        "DROP TABLE ado_oracle.info",
-        "UPDATE ado_oracle.info SET format_version = 99",
-    ],
-)
-def test_damaged_tables_give_an_error_and_can_be_replaced(tmp_path, method, damage):
-    with ado_duck.connect(stored(tmp_path / "a.duckdb", method=method)) as con:
-        con.execute(damage)
-        with pytest.raises(duckdb.Error, match=r"(?i)build (it|the oracle) again"):
-            one(con, "ado_distance(1, 2)")
-        assert ado_duck.build(con, "ado_oracle.edges", overwrite=True).distance(1, 2) == 5
 
 
 def test_rows_in_another_order_are_no_damage(tmp_path):

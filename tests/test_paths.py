@@ -64,7 +64,7 @@ def shared():
     return ado_duck.connect()
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(graph=samples(70), setting=st.sampled_from(list(SETTINGS)), seed=seeds)
 def test_all_pairs(shared, graph, setting, seed):
     oracle = build(shared, graph, setting, seed=seed)

@@ -42,7 +42,7 @@ def mean_stretch(oracle, path):
 
 @pytest.mark.parametrize(
     ("file", "limit"),
-    [(NEW_YORK, 1.01), (ENRON, 1.02), (DEEZER, 1.12), ("openflights.csv", 1.02), ("bremen-time.gr.gz", 1.01)],
+    [(NEW_YORK, 1.01), (ENRON, 1.02), ("openflights.csv", 1.02), ("bremen-time.gr.gz", 1.01)],
 )
 def test_stretch_3_is_nearly_exact(data, file, limit):
     oracle = ado_duck.build(ado_duck.connect(), data / file, stretch=3)

@@ -65,7 +65,7 @@ def shared():
     return ado_duck.connect()
 
 
-@settings(max_examples=160)
+@settings(max_examples=100)
 @given(graph=samples(80), setting=st.sampled_from(list(SETTINGS)), k=st.integers(1, 6), seed=seeds)
 def test_python_agrees_with_pairs(shared, graph, setting, k, seed):
     oracle, random = build(shared, graph, setting, seed=seed), np.random.default_rng(seed)

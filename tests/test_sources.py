@@ -94,7 +94,11 @@ def test_nearest_keeps_the_stretch_that_was_asked_for(con):
         ("SELECT 1", ", method := 'frt'", "no use for sources"),
         ("SELECT 1", ", restriction := 'compact'", "hierarchy, nearest"),
         ("SELECT 1", ", restriction := 'nearest', stretch := 2", "below 3"),
-        ("SELECT 1", ", restriction := 'nearest', method := 'ramsey', stretch := 9", "stretch 9. It keeps 259, "),
+        (
+            "SELECT 1",
+            ", restriction := 'nearest', method := 'ramsey', stretch := 9",
+            "stretch 9. It keeps 259, ",
+        ),
     ],
 )
 def test_refusals(con, depots, options, message):

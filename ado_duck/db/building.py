@@ -86,18 +86,12 @@ def read_checking_direction(con: Connection, edges: Any, options: Options) -> tu
 
 def _compute(con: Connection, edges: Any, options: Options, job: Job) -> tuple[Graph, Origin, Options, Built]:
     """The options come back with their sources as vertex numbers."""
-    matrix = read_matrix(con, edges, options.matrix)
+    matrix = read_matrix(con, edges, options)
     if matrix is None:
         graph, origin = read_checking_direction(con, edges, options)
     else:
         from ado_duck.oracles.from_matrix import build_from_matrix, complete_graph
 
-        for option in "source", "target", "weight", "weighted", "vertices", "reverse_weight", "directed":
-            value, default = getattr(options, option), getattr(Options, option)
-            if value is not default and (option != "directed" or value):
-                raise AdoError(
-                    f"The input is a distance matrix, which has no use for {option}. Leave it out."
-                )
         origin = Origin(matrix.name)
         if options.sources is None:
             graph, built = job.run(lambda: build_from_matrix(matrix, options, job))

@@ -146,7 +146,7 @@ def _file_columns(con: Connection, name: str, holds_edges: bool) -> dict[str, st
     from ado_duck.db.inputs import open_input
 
     with contextlib.suppress(AdoError):  # the call may say that these are edges
-        if holds_edges and (matrix := read_matrix(con, name, None)):
+        if holds_edges and (matrix := read_matrix(con, name, Options())):
             return dict.fromkeys(["source", "target"], "VARCHAR" if matrix.has_text_ids() else "BIGINT")
     with open_input(con, name, holds_edges) as given:
         return given.types
@@ -233,15 +233,10 @@ def _graph(con: Connection, edges: Captured | str | None, options: Options) -> G
     from ado_duck.db.graphs import read_graph, read_matrix
 
     name = edges.name if isinstance(edges, Captured) else edges
-    if name is not None and (matrix := read_matrix(con, name, options.matrix)):
+    if name is not None and (matrix := read_matrix(con, name, options)):
         from ado_duck.oracles.from_matrix import complete_graph
 
-        for option, default in _OF_THE_GRAPH.items():
-            if option != "matrix" and getattr(options, option) is not default:
-                raise AdoError(
-                    f"The input is a distance matrix, which has no use for {option}. Leave it out."
-                )
-        return complete_graph(matrix)
+        return complete_graph(matrix, sql.memory_limit(con))
     graph, origin = read_graph(con, edges, options)
     if origin.is_declared_directed:
         warnings.warn(

@@ -30,11 +30,16 @@ class Origin(NamedTuple):
     doubt: str | None = None  # why edges that were taken as undirected look one-way
 
 
-def read_matrix(con: Connection, given: Any, wanted: bool | None) -> DistanceMatrix | None:
-    """`wanted` is the option `matrix`."""
+def read_matrix(con: Connection, given: Any, options: Options) -> DistanceMatrix | None:
+    """None if the input is edges."""
     path = local_path(con, given)
-    is_table_name = path is None and isinstance(given, str) and not wanted
-    return None if is_table_name else open_matrix(path or given, wanted)
+    is_table_name = path is None and isinstance(given, str) and not options.matrix
+    matrix = None if is_table_name else open_matrix(path or given, options.matrix)
+    for option in "source", "target", "weight", "weighted", "vertices", "reverse_weight", "directed":
+        value = getattr(options, option)
+        if matrix is not None and value is not getattr(Options, option) and (option != "directed" or value):
+            raise AdoError(f"The input is a distance matrix, which has no use for {option}. Leave it out.")
+    return matrix
 
 
 def read_graph(con: Connection, given: Any, options: Options) -> tuple[Graph, Origin]:

@@ -46,7 +46,7 @@ def _compare(con: Connection, oracle: Loaded, edges: Any) -> tuple[bool | None, 
     columns = {option: info[f"{option}_column"] for option in _COLUMN_OPTIONS}
     weighted = info["weighted"] is not False and info["weight_column"] is not None
     try:
-        matrix = read_matrix(con, edges, None) if is_matrix else None
+        matrix = read_matrix(con, edges, Options()) if is_matrix else None
         options = Options(directed=info["directed"], weighted=weighted, **columns)
         current = read_graph(con, edges, options)[0] if matrix is None else complete_graph(matrix)
     except MissingInput:

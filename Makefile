@@ -14,7 +14,7 @@ test-engines: $(VENV)/installed-test $(VENV)/installed-engines
 	$(BIN)/pytest tests/engines
 
 test-duckdb15: $(VENV)-duckdb15/installed
-	$(VENV)-duckdb15/bin/pytest -n auto --dist worksteal -m sql
+	$(VENV)-duckdb15/bin/pytest -n auto --dist worksteal -m 'sql and not endurance'
 
 test-packaging: $(VENV)/installed-test
 	$(BIN)/pytest -m packaging

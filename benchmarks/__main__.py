@@ -16,6 +16,7 @@ CASES = [
     "questions",
     "size",
     "startup",
+    "interrupts",
     "tradeoff",
     "trees",
     "dense",

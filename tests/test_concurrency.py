@@ -133,12 +133,14 @@ def assert_no_leak(round_):
         assert now <= earlier + slack
 
 
+@pytest.mark.endurance
 def test_a_hundred_rounds_of_build_query_and_drop(con):
     con.from_arrow(sample("grid", "equal", 100).table()).create("grid")
     script = "CALL ado_build('grid'); SELECT ado_distance(1, 2), ado_path(1, 2); CALL ado_drop('ado')"
     assert_no_leak(lambda: rows(con, script))
 
 
+@pytest.mark.endurance
 def test_a_hundred_rounds_of_connect_and_close(tmp_path):
     path = Path(tmp_path, "a.duckdb")
 

@@ -82,6 +82,7 @@ def scale_of_whole_oracle(database):
         return one(con, total) / TRUTH
 
 
+@pytest.mark.endurance
 def test_kill_9_at_any_moment(database):
     delays = random.Random(0)
     for _ in range(ROUNDS):

@@ -130,7 +130,12 @@ class Oracle:
     def _keys(self, ids: Any) -> "pa.Array":
         from ado_duck.db.keys import keys_of
 
-        return keys_of(ids, self._loaded.info["id_type"])[0]
+        keys = keys_of(ids, self._loaded.info["id_type"])[0]
+        if isinstance(ids, str) and self._loaded.numbers(keys)[0] < 0:
+            raise AdoError(
+                f"{ids!r} is no vertex. In Python, give the ids themselves, as in con.table({ids!r})."
+            )
+        return keys
 
     def _pairs(self, u: Any, v: Any) -> "tuple[Array, Array, tuple[int, ...]]":
         """Flat vertex numbers, and the shape that the ids broadcast to."""
@@ -165,6 +170,8 @@ class Oracle:
         index = Targets.of(oracle.shape, oracle.numbers(targets), len(targets), radius, k)
         sizes, places, distances = index.closest(oracle.numbers(sources), np.zeros(len(sources), np.int64))
         ends = sources.take(np.repeat(np.arange(len(sources)), sizes)), targets.take(places)
+        if oracle.info["id_type"] == "UBIGINT":
+            ends = ends[0].cast(pa.uint64()), ends[1].cast(pa.uint64())
         return pa.table(
             [*ends, distances, ranges(np.ones_like(sizes), sizes)], ["source", "target", "distance", "rank"]
         )
@@ -230,7 +237,8 @@ def export(
     """
     from ado_duck.db import exchange
 
-    exchange.export(con, oracle_name(name), local_folder(directory), dialects(dialect), overwrite)
+    checked = Options.parse({"name": name, "overwrite": overwrite})
+    exchange.export(con, checked.name, local_folder(directory), dialects(dialect), checked.overwrite)
 
 
 def import_(

@@ -31,8 +31,8 @@ def needing_extra(extra: str, package: str) -> Iterator[None]:
         raise AdoError(f"This needs {package}. Install it, or ado_duck with the extra [{extra}].") from None
 
 
-def damaged(name: str, reason: object) -> AdoError:
-    return AdoError(f"The tables of oracle {name!r} are damaged: {reason}. Build it again with overwrite.")
+def damaged(name: str, reason: object, advice: str = "Build it again with overwrite") -> AdoError:
+    return AdoError(f"The tables of oracle {name!r} are damaged: {reason}. {advice}.")
 
 
 def too_large(need: str, size: float, limit: float, advice: str | None = None) -> AdoError:

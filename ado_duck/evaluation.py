@@ -43,7 +43,8 @@ def draw_samples(oracle: Loaded, pairs: int, seed: int, job: Job) -> dict[str, S
         can_start &= oracle.shape.is_source
     if not can_start.any():
         raise AdoError(
-            f"Oracle {oracle.info['name']!r} has no stored edge to search from, so there is nothing to evaluate."
+            f"Oracle {oracle.info['name']!r} has no stored edge at a vertex that it answers for, "
+            "so there is nothing to evaluate."
         )
     count = math.ceil(math.sqrt(pairs))
     sources = np.random.default_rng(seed).choice(np.flatnonzero(can_start), count)

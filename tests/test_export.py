@@ -12,6 +12,7 @@ import pytest
 import ado_duck
 from ado_duck import AdoError
 from ado_duck.db import exchange
+from ado_duck.exports.folder import staged
 from ado_duck.options import METHODS
 from tests.databases import one, rows, snapshot
 from tests.exports import CASES, exported
@@ -89,7 +90,9 @@ def test_nothing_is_replaced_unasked(con, tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     ado_duck.build(con, "edges")
-    (tmp_path / "notes.txt").write_text("mine")
+    mine = {"notes.txt", "sources", "lookup.trino.sql"}
+    for name in mine:
+        (tmp_path / name).write_text("mine")
     ado_duck.export(con, tmp_path, dialect="spark")
     ado_duck.build(con, "edges", method="frt", overwrite=True)
     with pytest.raises(AdoError, match="already holds an export"):
@@ -101,12 +104,45 @@ def test_nothing_is_replaced_unasked(con, tmp_path, monkeypatch):
     assert ado_duck.import_(con, tmp_path, "first").method == "pruned"
     ado_duck.export(con, tmp_path, overwrite=True)
     assert ado_duck.import_(con, tmp_path, "second").method == "frt"
-    left = {path.name for path in tmp_path.iterdir()}
-    assert left & {"notes.txt", "bunches", "lookup.spark.sql", "_ado_staging"} == {"notes.txt"}
+    tables = {
+        "info",
+        "checksums",
+        "vertices",
+        "edges",
+        "shortcuts",
+        "nodes",
+        "leaves",
+        "paths",
+        "padded_paths",
+    }
+    assert {path.name for path in tmp_path.iterdir()} == mine | tables
+
+    (tmp_path / "edges/notes.txt").write_text("mine")
+    with pytest.raises(AdoError, match=r"'edges/notes\.txt', which is not part"):
+        ado_duck.export(con, tmp_path, overwrite=True)
 
     (tmp_path / "lake/edges").mkdir(parents=True)
-    with pytest.raises(AdoError, match="'edges', which is not part of an export"):
+    with pytest.raises(AdoError, match="'edges', which is not part of a whole export"):
         ado_duck.export(con, tmp_path / "lake", overwrite=True)
+
+
+def test_of_two_exports_at_once_the_first_to_finish_stays(con, tmp_path):
+    ado_duck.build(con, "edges")
+    slower = staged(tmp_path / "new", overwrite=False)
+    (slower.__enter__() / "info").mkdir()
+    ado_duck.export(con, tmp_path / "new")
+    with pytest.raises(AdoError, match="already holds"):
+        slower.__exit__(None, None, None)
+    assert ado_duck.import_(con, tmp_path / "new", "copy").distance(1, 3) == 3.5
+
+
+def test_the_collation_of_the_pairs_merges_no_ids(con, tmp_path):
+    ado_duck.build(con, con.sql("FROM (VALUES ('a', 'A', 1), ('A', 'b', 2)) _(u, v, w)"))
+    ado_duck.export(con, tmp_path, dialect="duckdb")
+    con.execute(
+        "CREATE TABLE pairs (source VARCHAR COLLATE NOCASE, target VARCHAR); INSERT INTO pairs VALUES ('a', 'b')"
+    )
+    assert rows(con, (tmp_path / "lookup.duckdb.sql").read_text()) == [("a", "b", 3)]
 
 
 def rewritten(change):
@@ -136,7 +172,7 @@ def with_info(**values):
 def test_a_damaged_export_is_refused(con, tmp_path, table, damage, message):
     ado_duck.build(con, "edges")
     ado_duck.export(con, tmp_path)
-    damage(tmp_path / table / "part-00000.parquet")
+    damage(*(tmp_path / table).iterdir())
     before = snapshot(con)
     with pytest.raises(AdoError, match=message):
         ado_duck.import_(con, tmp_path, overwrite=True)
@@ -147,6 +183,10 @@ def test_what_cannot_be_exported(con, tmp_path):
     ado_duck.build(con, "edges")
     with pytest.raises(AdoError, match="no dialect 'oracle'"):
         ado_duck.export(con, tmp_path, dialect="oracle")
+    with pytest.raises(AdoError, match="true or false"):
+        ado_duck.export(con, tmp_path, overwrite="false")
+    with pytest.raises(AdoError, match="no schema pg_oracle"):
+        ado_duck.export(con, tmp_path, "pg", "postgres")
     with pytest.raises(AdoError, match="must be a local path"):
         ado_duck.export(con, "file:///roads")
     with pytest.raises(AdoError, match="enable_external_access"):

@@ -193,3 +193,30 @@ def test_sets_whose_cross_product_would_never_finish(con):
     query = "count(*), sum(distance), max(target) FILTER (rank = 2) FROM ado_nearest('leaves', 'leaves', 2)"
     assert rows(con, f"SELECT {query}") == [(600_000, 600_000, 2)]
     assert one(con, "count(*) FROM ado_within('leaves', 'leaves', 1.5)") == 300_000
+
+
+@pytest.mark.sql
+def test_each_row_of_a_lateral_join_has_its_own_arguments(con, engine):
+    rows(con, "CALL ado_build('edges'); CREATE TABLE everyone AS SELECT unnest([1, 2, 3, 8, 9]) AS id")
+    depots = "(VALUES (1, 3.5, 1), (2, 1.5, 3), (8, 0, 2)) d(id, radius, k)"
+    for call, expected in {
+        "ado_within('everyone', 'everyone', d.radius)": [[1, 2, 3], [1, 2], [8]],
+        "ado_nearest('everyone', 'everyone', k := d.k)": [[1], [1, 2, 3], [8, 9]],
+        "(WITH higher AS (FROM everyone e WHERE e.id > d.id) FROM ado_matrix('everyone', 'higher'))": [
+            [2, 3],
+            [3],
+            [9],
+        ],
+    }.items():
+        query = f"""SELECT list(target ORDER BY target) FROM {depots}, {call}
+            WHERE source = d.id GROUP BY d.id ORDER BY d.id"""
+        assert [targets for (targets,) in rows(engine(con), query)] == expected
+
+
+def test_python_takes_sets_as_tables_and_iterators_but_not_by_name(con):
+    oracle, ids = ado_duck.build(con, "edges"), con.sql("SELECT unnest([1, 2]) AS id")
+    for table in ids, ids.df(), ids.to_arrow_table(), iter([1, 2]):
+        assert oracle.matrix(table, [3]).tolist() == [[3.5], [2]]
+    for table, message in ("edges", "is no vertex"), (con.table("edges"), "one column"):
+        with pytest.raises(ado_duck.AdoError, match=message):
+            oracle.nearest(table, [3])

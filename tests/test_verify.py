@@ -74,7 +74,7 @@ def test_no_damage_goes_unnoticed(shape):
         ("UPDATE ado_oracle.info SET id_type = 'x); --'", "info table has been changed"),
         ("UPDATE ado_oracle.info SET format_version = NULL", "info table has been changed"),
         ("UPDATE ado_oracle.info SET format_version = 99", "version 99.*Upgrade"),
-        ("UPDATE ado_oracle.info SET build_id = 'x'", "another build|info table is damaged"),
+        ("UPDATE ado_oracle.info SET build_id = 'x'", "info table (has been changed|is damaged)"),
         ("INSERT INTO ado_oracle.info FROM ado_oracle.info", "2 rows"),
         ("DELETE FROM ado_oracle.info", "0 rows|info table is damaged"),
         ("UPDATE ado_oracle.bunches SET distances = [], hubs = []", "checksum"),
@@ -107,9 +107,12 @@ def test_verify_reads_the_tables_and_not_the_copy_in_memory(con):
     assert one(con, "intact FROM ado_verify('ado')") is False
 
 
-def test_verify_misses_no_macro(con):
-    rows(con, "CALL ado_build('edges'); DROP MACRO ado_path")
-    assert "ado_path is gone" in one(con, "detail FROM ado_verify()")
+@pytest.mark.parametrize(
+    "change", ["DROP MACRO ado_path", "CREATE OR REPLACE MACRO ado_distance(u, v) AS 42"]
+)
+def test_verify_misses_no_macro(con, change):
+    rows(con, f"CALL ado_build('edges'); {change}")
+    assert "is gone or replaced" in one(con, "detail FROM ado_verify()")
 
 
 @pytest.mark.parametrize(

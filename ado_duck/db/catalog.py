@@ -118,6 +118,7 @@ def checked_info(name: str, rows: list[Info]) -> Info:
         or info["id_type"] not in ID_TYPES
         or info["paths"] not in (None, "labels", "search")
         or info["shape"] not in SHAPES
+        or not re.fullmatch("[0-9a-f]{32}", str(info["build_id"]))
     ):
         raise damaged(name, "its info table has been changed")
     return info

@@ -20,6 +20,10 @@ from ado_duck.oracles.tables import StoredOracle
 
 def export(con: Connection, name: str, folder: Path, dialects: Collection[str], overwrite: bool) -> None:
     _check_access(con, folder)
+    if "postgres" in dialects and catalog.schema_of(name).startswith("pg_"):
+        raise AdoError(
+            f"PostgreSQL allows no schema {catalog.schema_of(name)}. Build the oracle under another name."
+        )
     database = catalog.current_database(con)
     with staged(folder, overwrite) as place:
         with sql.transaction(con):
@@ -43,7 +47,7 @@ def import_(con: Connection, session: Session, folder: Path, name: str | None, o
     options = Options.parse({"name": info["name"] if name is None else name, "overwrite": overwrite})
 
     def read(job: Job) -> Loaded:
-        oracle = job.run(StoredOracle(fetch, info, is_whole=True).oracle)
+        oracle = job.run(StoredOracle(fetch, info, is_whole=True, folder=folder).oracle)
         # A build's id stands for one set of tables, under one name.
         oracle.info = {column: info[column] for column in catalog.INFO_TYPES} | {
             "name": options.name,

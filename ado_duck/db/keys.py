@@ -2,7 +2,7 @@
 
 import contextlib
 import uuid
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 import duckdb
@@ -11,12 +11,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.db import id_types, sql
+from ado_duck.errors import AdoError
 
 
 def keys_of(ids: Any, id_type: str) -> tuple[pa.Array, tuple[int, ...]]:
     """One id or an array of them, as flat keys and the shape that they came in."""
     if isinstance(ids, pa.Scalar):
         ids = ids.as_py()
+    if isinstance(ids, duckdb.DuckDBPyRelation):
+        ids = ids.to_arrow_table()
+    if hasattr(type(ids), "columns"):  # a table of any library
+        if len(ids.columns) != 1:
+            raise AdoError(f"A table of ids must have one column, not {len(ids.columns)}. Select it.")
+        ids = ids.column(0) if isinstance(ids, pa.Table | pa.RecordBatch) else ids[ids.columns[0]]
+    if isinstance(ids, Iterator):
+        ids = list(ids)
     if isinstance(ids, str | bytes) or not hasattr(ids, "__len__"):
         return keys_of([ids], id_type)[0], ()
     if isinstance(ids, Set | Mapping):  # such as a NetworkX graph's nodes

@@ -1,13 +1,16 @@
 """The compiled side of the stored macros (sql/routes.sql)."""
 
+import functools
 import itertools
+import operator
 import threading
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.arrays import Array, offsets_of, ranges
+from ado_duck.arrays import Array, inverse, offsets_of, ranges
 from ado_duck.db import sql
 from ado_duck.db.session import Session
 from ado_duck.db.sql import Connection
@@ -18,13 +21,17 @@ if TYPE_CHECKING:
 
 # Targets in a block. DuckDB asks for 2,048 sources at a time, and the answers to those must fit in memory.
 _WIDTHS = {"matrix": 1024, "within": 32_768, "nearest": 2**31}
+_KEPT_INDEXES = 16
+_Question = Callable[["Targets", Array, Array], pa.Array]
 
 
 class Lookups:
     def __init__(self, con: Connection, session: Session) -> None:
         self._session = session
         self._build_ids: dict[int, str] = {}  # by handle, which is cheaper to pass with every row
-        self._indexes: dict[int, tuple[Loaded, Targets]] = {}  # of the latest query that had any
+        # How to make each index of the latest query that had any, and those last made.
+        self._plans: dict[int, tuple[Loaded, Callable[[], Targets]]] = {}
+        self._indexes = functools.lru_cache(_KEPT_INDEXES)(operator.call)
         self._query, self._index_numbers, self._lock = -1, itertools.count(), threading.Lock()
 
         token, found = session.token, "STRUCT(place INTEGER, distance DOUBLE, rank BIGINT)[]"
@@ -34,8 +41,12 @@ class Lookups:
         sql.create_batch_function(con, f"_ado_path_{token}", self.paths, "BIGINT[]")
         sql.create_batch_function(con, f"_ado_text_path_{token}", self.paths, "VARCHAR[]")
         sql.create_batch_function(con, f"_ado_index_{token}", self.index, "BIGINT", side_effects=True)
-        sql.create_batch_function(con, f"_ado_rows_{token}", self.rows, "DOUBLE[]")
-        sql.create_batch_function(con, f"_ado_closest_{token}", self.closest, found)
+        sql.create_batch_function(
+            con, f"_ado_rows_{token}", functools.partial(self._by_index, _rows), "DOUBLE[]"
+        )
+        sql.create_batch_function(
+            con, f"_ado_closest_{token}", functools.partial(self._by_index, _closest), found
+        )
         con.execute(sql.render("routes", token=token))
 
     def open(self, build_id: str, with_network: bool) -> int:
@@ -66,33 +77,59 @@ class Lookups:
         return sql.render("sets/compiled", question=last_part, **values)
 
     def index(self, handles: pa.Array, queries: pa.Array, lists: pa.Array, *limits: pa.Array) -> pa.Array:
-        from ado_duck.oracles.targets import Targets
-
-        oracle, (width, k, radius) = self._oracle(handles), (limit[0].as_py() for limit in limits)
-        targets = Targets.of(oracle.shape, oracle.numbers(lists.flatten()), width, radius, k)
+        """There is one row, or in a lateral join one for each different set of arguments."""
+        oracle, numbers = self._oracle(handles), []
         with self._lock:
             if queries[0].as_py() != self._query:
-                self._query, self._indexes = queries[0].as_py(), {}
-            number = next(self._index_numbers)
-            self._indexes[number] = oracle, targets
-        return _array(np.array([number]))
+                self._query, self._plans = queries[0].as_py(), {}
+                self._indexes.cache_clear()
+            for i, (width, k, radius) in enumerate(
+                zip(*(limit.to_pylist() for limit in limits), strict=True)
+            ):
+                numbers.append(next(self._index_numbers))
+                targets = oracle.numbers(lists[i : i + 1].flatten())
+                self._plans[numbers[-1]] = (
+                    oracle,
+                    functools.partial(_targets_of, oracle, targets, width, radius, k),
+                )
+        self._indexes(self._plans[numbers[0]][1])  # once, before several threads want it
+        return _array(np.array(numbers))
 
-    def rows(self, handles: pa.Array, sources: pa.Array, blocks: pa.Array) -> pa.Array:
-        oracle, targets = self._indexes[handles[0].as_py()]
-        rows = targets.rows(oracle.numbers(sources), np.from_dlpack(blocks).copy())
-        return pa.LargeListArray.from_arrays(
-            _array(np.arange(len(rows) + 1) * targets.width), _array(rows.ravel())
-        )
+    def _by_index(self, ask: _Question, handles: pa.Array, sources: pa.Array, blocks: pa.Array) -> pa.Array:
+        def answers(handle: int, rows: Array | slice) -> pa.Array:
+            oracle, plan = self._plans[handle]
+            return ask(
+                self._indexes(plan), oracle.numbers(sources)[rows], np.from_dlpack(blocks)[rows].copy()
+            )
 
-    def closest(self, handles: pa.Array, sources: pa.Array, blocks: pa.Array) -> pa.Array:
-        oracle, targets = self._indexes[handles[0].as_py()]
-        sizes, places, distances = targets.closest(oracle.numbers(sources), np.from_dlpack(blocks).copy())
-        columns = [_array(column) for column in (places, distances, ranges(np.ones_like(sizes), sizes))]
-        found = pa.StructArray.from_arrays(columns, ["place", "distance", "rank"])
-        return pa.LargeListArray.from_arrays(_array(offsets_of(sizes)), found)
+        numbers = np.from_dlpack(handles)
+        if (numbers == numbers[0]).all():
+            return answers(numbers[0], slice(None))
+        parts = [answers(handle, numbers == handle) for handle in np.unique(numbers)]
+        return pa.concat_arrays(parts).take(inverse(np.argsort(numbers, kind="stable")))
 
     def _oracle(self, handles: pa.Array, with_network: bool = False) -> "Loaded":
         return self._session.by_build_id(self._build_ids[handles[0].as_py()], with_network)
+
+
+def _targets_of(oracle: "Loaded", *arguments: Any) -> "Targets":
+    from ado_duck.oracles.targets import Targets
+
+    return Targets.of(oracle.shape, *arguments)
+
+
+def _rows(targets: "Targets", sources: Array, blocks: Array) -> pa.Array:
+    rows = targets.rows(sources, blocks)
+    return pa.LargeListArray.from_arrays(
+        _array(np.arange(len(rows) + 1) * targets.width), _array(rows.ravel())
+    )
+
+
+def _closest(targets: "Targets", sources: Array, blocks: Array) -> pa.Array:
+    sizes, places, distances = targets.closest(sources, blocks)
+    columns = [_array(column) for column in (places, distances, ranges(np.ones_like(sizes), sizes))]
+    found = pa.StructArray.from_arrays(columns, ["place", "distance", "rank"])
+    return pa.LargeListArray.from_arrays(_array(offsets_of(sizes)), found)
 
 
 def _array(values: Array, known: pa.Buffer | None = None) -> pa.Array:

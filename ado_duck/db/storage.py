@@ -89,10 +89,16 @@ def read_checked(con: Connection, database: str, name: str, holdings: catalog.Ho
         for table in _shape_tables(info):
             if info["shape"] in _DERIVED_COLUMNS and table != "nodes":
                 tables(table, *_DERIVED_COLUMNS[info["shape"]])
-    wanted = ["distance", "label"] + ["path", "matrix", "nearest", "within"] * (info["format_version"] > 1)
-    for function in (f"{name}_{suffix}" for suffix in wanted):
-        if function not in dict(holdings.macros):
-            raise damaged(name, f"the macro {function} is gone")
+    wanted = {"MACRO": ["distance", "label"], "MACRO TABLE": ["distance"]}
+    if info["format_version"] > 1:
+        wanted = {
+            "MACRO": ["distance", "label", "path"],
+            "MACRO TABLE": ["distance", "matrix", "nearest", "within"],
+        }
+    for kind, suffixes in wanted.items():
+        for function in (f"{name}_{suffix}" for suffix in suffixes):
+            if (function, kind) not in holdings.macros:
+                raise damaged(name, f"the macro {function} is gone or replaced")
     if holdings.build_ids != {info["build_id"]}:
         raise damaged(name, "its macros belong to another build")
     return oracle

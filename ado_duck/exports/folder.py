@@ -5,6 +5,7 @@ import functools
 import os
 import re
 import shutil
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -13,20 +14,19 @@ import pyarrow.parquet as pq
 
 from ado_duck.db.catalog import Info, checked_info
 from ado_duck.errors import AdoError
+from ado_duck.options import DIALECTS
 from ado_duck.oracles.shape import Damaged
 from ado_duck.oracles.tables import Fetch
 
-_STAGING = "_ado_staging"
-_OURS = re.compile(
-    r"info|checksums|vertices|edges|shortcuts|sources|(in_)?bunches|pivots|nodes|leaves|(padded_)?paths|matrix"
-    r"|(lookup|load)\.\w+\.sql"
-)
+_SCRIPTS = {"load.postgres.sql", *(f"lookup.{dialect}.sql" for dialect in DIALECTS)}
+_PART = re.compile(r"\.?(part-.*\.parquet|_SUCCESS)(\.crc)?")  # as we and Spark name them
 _ROW_GROUP_BYTES = 32 << 20  # engines divide their work by row groups
 
 
 def write_table(folder: Path, table: str, rows: pa.Table) -> None:
     (folder / table).mkdir()
-    with open(folder / table / "part-00000.parquet", "wb") as file:
+    # A new name each time, so that an engine that has listed an earlier export fails rather than mix the two.
+    with open(folder / table / f"part-{uuid.uuid4().hex}.parquet", "wb") as file:
         size = max(1, len(rows) * _ROW_GROUP_BYTES // max(rows.nbytes, _ROW_GROUP_BYTES))
         pq.write_table(rows, file, size, compression="zstd", use_dictionary=False, store_schema=False)
         file.flush()
@@ -60,40 +60,55 @@ def exported_info(place: object, read: Callable[[], pa.Table]) -> Info:
 
 @contextlib.contextmanager
 def staged(folder: Path, overwrite: bool) -> Iterator[Path]:
-    """An empty place to write to, whose contents replace the folder's once they are complete."""
-    staging = folder / _STAGING
+    """An empty place to write to, whose contents replace the folder's export once they are complete."""
+    staging, is_new = folder / f"_ado_staging_{uuid.uuid4().hex[:8]}", not os.path.exists(folder)
     try:
-        is_new, earlier = not folder.exists(), _earlier_export(folder, overwrite)
-        shutil.rmtree(staging, ignore_errors=True)
+        _to_replace(folder, ["info", "vertices", "edges"], overwrite)  # to fail before the work
         (staging / "new").mkdir(parents=True)
         try:
             yield staging / "new"
+            names = os.listdir(staging / "new")
+            earlier = _to_replace(folder, names, overwrite)
         except BaseException:
-            shutil.rmtree(folder if is_new else staging, ignore_errors=True)
+            shutil.rmtree(staging, ignore_errors=True)
+            if is_new and not os.listdir(folder):
+                folder.rmdir()
             raise
         # Without info the folder is no export, so nobody reads a mix of the two.
-        (staging / "old").mkdir()
-        for entry in sorted(earlier, key=lambda entry: entry.name != "info"):
-            entry.rename(staging / "old" / entry.name)
-        for entry in sorted((staging / "new").iterdir(), key=lambda entry: entry.name == "info"):
-            entry.rename(folder / entry.name)
+        for name in sorted(earlier, key=lambda name: name != "info"):
+            (folder / name).rename(staging / name)
+        for name in sorted(names, key=lambda name: name == "info"):
+            (staging / "new" / name).rename(folder / name)
         shutil.rmtree(staging)
     except OSError as error:
         raise AdoError(f"Cannot write the export to {folder}: {error}.") from error
 
 
-def _earlier_export(folder: Path, overwrite: bool) -> list[Path]:
-    """The entries to replace. Other files stay."""
-    found = [entry for entry in folder.iterdir() if _OURS.fullmatch(entry.name)] if folder.exists() else []
-    if found and not (folder / _STAGING / "old").exists():  # that is left by a swap that was cut short
-        try:
-            read_table(folder, "info", ["build_id", "format_version"])
-        except Damaged:
-            raise AdoError(
-                f"{folder} holds {found[0].name!r}, which is not part of an export. Choose another folder."
-            ) from None
-    if found and not overwrite:
+def _to_replace(folder: Path, names: list[str], overwrite: bool) -> set[str]:
+    """The entries of an earlier export. Nothing else may have one of the new names, or lie inside those."""
+    present = set(os.listdir(folder)) if folder.exists() else set()
+    try:
+        read_table(folder, "info", ["build_id", "format_version"])
+        tables = present & {
+            "checksums",
+            *read_table(folder, "checksums", ["table_name"]).column(0).to_pylist(),
+        }
+    except Damaged:
+        tables = set()
+    if tables and not overwrite:
         raise AdoError(
             f"{folder} already holds an export. Set overwrite to replace it, or choose another folder."
         )
-    return found
+    earlier = tables | present & _SCRIPTS if tables else set()
+    foreign = sorted(present & set(names) - earlier)
+    foreign += [
+        f"{table}/{file}"
+        for table in tables
+        for file in os.listdir(folder / table)
+        if not _PART.fullmatch(file)
+    ]
+    if foreign:
+        raise AdoError(
+            f"{folder} holds {foreign[0]!r}, which is not part of a whole export. Move it, or choose another folder."
+        )
+    return earlier

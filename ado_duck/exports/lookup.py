@@ -14,6 +14,8 @@ from ado_duck.oracles.matrix import BLOCK
 
 # By shape: the tables with a vertex's entries, and with those that are looked for among the other end's.
 _ENTRIES = {"pivot_labels": ("bunches", "pivots"), "forest": ("paths", "padded_paths")}
+# The collation of `pairs` must not merge ids. In Spark the cast drops it.
+_BINARY = {"duckdb": "binary", "postgres": "C"}
 
 
 def lookup_query(
@@ -28,7 +30,9 @@ def lookup_query(
         if isinstance(node, exp.Table):
             return exp.alias_(locate(node.name), node.name, table=True)
         if isinstance(node, exp.TryCast):  # sqlglot takes Spark's CAST for one
-            return exp.Cast(**node.args)
+            node = exp.Cast(**node.args)
+        if isinstance(node, exp.Cast) and node.is_type("text") and dialect in _BINARY:
+            return exp.Collate(this=node, expression=exp.to_identifier(_BINARY[dialect], quoted=True))
         return _without_lambdas(node) if dialect == "postgres" else node
 
     tree = sqlglot.parse_one(_in_spark(info, *columns), "spark")
@@ -76,7 +80,9 @@ def _in_spark(info: Info, source: str, target: str, distance: str) -> str:
         length = f"greatest({a}, {b})" if info["shape"] == "forest" else f"{a} + {b}"
         return _render("shared_hubs", near=near, far=far, length=length)
 
-    sources = targets = _render("everyone" if info["sources"] is None else "restricted")
+    sources = targets = _render(
+        "everyone" if info["sources"] is None else "restricted", build_id=info["build_id"]
+    )
     cell = ""
     if info["shape"] == "matrix":
         blanks = {"place": _render("place"), "block": BLOCK, "block_bits": BLOCK.bit_length() - 1}

@@ -12,6 +12,7 @@ from ado_duck.db import sql
 from ado_duck.errors import AdoError
 
 _ROWS_AT_ONCE = 8192
+_TYPES = {"VARCHAR": 'VARCHAR COLLATE "C"'}  # as the lookup compares ids, so that it can use the index
 
 
 def write_load_script(file: BinaryIO, schema: str, tables: Mapping[str, pa.Table]) -> None:
@@ -26,20 +27,18 @@ def write_load_script(file: BinaryIO, schema: str, tables: Mapping[str, pa.Table
                     for column, kind, *_ in sql.rows(con, f"DESCRIBE {view}")
                     if column != "parents"
                 }
-                columns = ", ".join(f"{column} {kind}" for column, kind in types.items())
-                [create] = sqlglot.transpile(
-                    f"CREATE TABLE {schema}.{table} ({columns})", "duckdb", "postgres"
-                )
-                file.write(f"{create};\nCOPY {schema}.{table} FROM STDIN;\n".encode())
-                cells = ", ".join(_cell(column, kind) for column, kind in types.items())
-                result = con.execute(f"SELECT concat_ws(chr(9), {cells}) FROM {view}")
-                while lines := result.fetchmany(_ROWS_AT_ONCE):
-                    text = "\n".join(next(zip(*lines, strict=True)))
-                    if "\0" in text:
-                        raise AdoError(
-                            "An id holds the character NUL, which PostgreSQL cannot store. Remove it."
-                        )
-                    file.write(f"{text}\n".encode())
+            columns = ", ".join(f"{column} {_TYPES.get(kind, kind)}" for column, kind in types.items())
+            [create] = sqlglot.transpile(f"CREATE TABLE {schema}.{table} ({columns})", "duckdb", "postgres")
+            file.write(f"{create};\nCOPY {schema}.{table} FROM STDIN;\n".encode())
+            cells = ", ".join(_cell(column, kind) for column, kind in types.items())
+            for batch in rows.to_batches(_ROWS_AT_ONCE):
+                with sql.as_view(con, pa.table(batch)) as view:
+                    [(text,)] = sql.rows(
+                        con, f"SELECT string_agg(concat_ws(chr(9), {cells}) || chr(10), '') FROM {view}"
+                    )
+                if "\0" in (text or ""):
+                    raise AdoError("An id holds the character NUL, which PostgreSQL cannot store. Remove it.")
+                file.write((text or "").encode())
             key = "vertex" if table == "vertices" else "number"
             file.write(
                 f"\\.\nALTER TABLE {schema}.{table} ADD PRIMARY KEY ({key});\nANALYZE {schema}.{table};\n".encode()

@@ -40,7 +40,7 @@ def labels_must_fit(
     margin = 1 + 1.25 / len(sampled_vertices(n)) ** 0.5  # by which an estimate may be off
 
     def advice() -> str | None:
-        ks = sorted({*range(k + 1, min(k + 5, most_k)), most_k} - set(range(k + 1)))
+        ks = list(range(k + 1, most_k + 1))
         for larger, size in zip(ks, estimate(ks) if ks else [], strict=True):
             if job.reserved + margin * size <= job.memory:
                 return f"use stretch {2 * larger - 1}, which should fit"

@@ -53,10 +53,18 @@ def checksum_table(checksums: Checksums) -> pa.Table:
     return pa.table({"table_name": tables, "column_name": columns, "checksum": list(checksums.values())})
 
 
+def export_again(folder: object) -> str:
+    return f"Copy or export it again in place of {folder}"
+
+
 class StoredOracle:
     """Reads an oracle, and checks what it reads: by checksums, and so that no kernel can leave its arrays."""
 
-    def __init__(self, fetch: Fetch, info: dict[str, Any], is_whole: bool = False) -> None:
+    def __init__(
+        self, fetch: Fetch, info: dict[str, Any], is_whole: bool = False, folder: object = None
+    ) -> None:
+        """`folder` is that of an export."""
+        self._advice = [] if folder is None else [export_again(folder)]
         self._fetch, self.info, self.is_whole = fetch, info, is_whole
         self._checksums: Checksums | None = None  # version 1 has none
         with self.reporting_damage():
@@ -145,4 +153,4 @@ class StoredOracle:
             ValueError,
             pa.ArrowNotImplementedError,
         ) as error:  # a changed type too
-            raise damaged(self.info["name"], str(error).splitlines()[0]) from error
+            raise damaged(self.info["name"], str(error).splitlines()[0], *self._advice) from error

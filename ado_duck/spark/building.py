@@ -7,6 +7,7 @@ import contextlib
 import dataclasses
 import math
 import os
+import time
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -24,10 +25,11 @@ from ado_duck.arrays import Shortcuts
 from ado_duck.db.building import describe, read_checking_direction, times
 from ado_duck.db.catalog import PUBLIC_INFO
 from ado_duck.db.graphs import Origin
+from ado_duck.db.names import is_local_file
 from ado_duck.errors import AdoError
 from ado_duck.exports.tables import sealed
 from ado_duck.graph.columns import find_columns
-from ado_duck.graph.graph import Graph
+from ado_duck.graph.graph import Graph, check_size
 from ado_duck.job import Job
 from ado_duck.options import Options
 from ado_duck.oracles.blocks import Plan, assembled, parcels
@@ -62,11 +64,13 @@ def build(edges: DataFrame, out_dir: str | os.PathLike[str], **options: Any) -> 
             f"Spark builds method 'thorup_zwick', and without {', '.join(_LOCAL_OPTIONS)}. "
             "For anything else, build in DuckDB and export the oracle."
         )
+    started = time.perf_counter()
+    graph, origin = _collect(edges, checked)
+    check_size(len(graph.ids), len(graph.weights), checked.max_memory or math.inf)
     with (
         Folder(edges.sparkSession, out_dir).replaced(checked.overwrite) as folder,
         Job(os.cpu_count() or 1) as job,
     ):
-        graph, origin = _collect(edges, checked)
         adjacency, layout = surveyed(graph.adjacency())
         n, k = len(graph.ids), checked.odd_stretch_k() or 2
         levels = useful_levels(n, k)
@@ -77,7 +81,9 @@ def build(edges: DataFrame, out_dir: str | os.PathLike[str], **options: Any) -> 
             entries, checksums = _write_bunches(edges.sparkSession, plan, folder)
             if entries <= most_entries:
                 break
-        info = describe(graph, origin, checked, "pivot_labels", entries, 2 * k - 1, k) | times(job.seconds)
+        info = describe(graph, origin, checked, "pivot_labels", entries, 2 * k - 1, k) | times(
+            time.perf_counter() - started
+        )
         tables = network_tables(Network(graph.renumbered(layout.order), Shortcuts.none()))
         for table, rows in sealed(tables | {"pivots": pivot_table(pivots)}, info, checksums).items():
             folder.write(table, rows)
@@ -92,13 +98,16 @@ def _collect(edges: DataFrame, options: Options) -> tuple[Graph, Origin]:
     rows = edges.select(
         *(column_of(edges, name) for name in dict.fromkeys(columns) if name is not None)
     ).toArrow()
+    vertices = options.vertices
+    if isinstance(vertices, str) and not is_local_file(vertices):
+        vertices = edges.sparkSession.table(vertices)
     options = dataclasses.replace(
         options,
         source=columns.source,
         target=columns.target,
         weight=columns.weight,
         reverse_weight=columns.reverse,
-        vertices=options.vertices.toArrow() if isinstance(options.vertices, DataFrame) else options.vertices,
+        vertices=vertices.toArrow() if isinstance(vertices, DataFrame) else vertices,
     )
     with contextlib.closing(duckdb.connect()) as con:
         return read_checking_direction(con, rows, options)

@@ -28,8 +28,11 @@ class Folder:
         self._path: Path | None = None if is_uri else local_folder(place)
         self._uri = str(place).rstrip("/") if is_uri else f"file:{self._path}"
 
+    def __str__(self) -> str:
+        return str(self._path or self._uri)
+
     def info(self) -> Info:
-        return exported_info(self._path or self._uri, lambda: self.fetch("info"))
+        return exported_info(self, lambda: self.fetch("info"))
 
     def frame(self, table: str) -> DataFrame:
         try:
@@ -68,6 +71,6 @@ class Folder:
             if error.getCondition() != "PATH_ALREADY_EXISTS":
                 raise
             raise AdoError(
-                f"{self._uri} exists, and a URI is never overwritten. Choose a new folder."
+                f"{self._uri} exists, and a URI is never overwritten. Remove it, or choose a new one."
             ) from None
         yield self

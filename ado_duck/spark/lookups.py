@@ -16,8 +16,9 @@ from ado_duck.exports.lookup import lookup_query, tables_read
 from ado_duck.graph.columns import find_endpoints
 from ado_duck.options import byte_count
 from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.matrix import BLOCK
 from ado_duck.oracles.shape import Damaged
-from ado_duck.oracles.tables import StoredOracle
+from ado_duck.oracles.tables import StoredOracle, export_again
 from ado_duck.spark.folder import Folder
 
 _STRATEGIES = ("auto", "broadcast", "join")
@@ -103,11 +104,12 @@ def _counted_tables(folder: Folder, info: Info) -> dict[str, DataFrame]:
     try:
         frames = {table: folder.frame(table) for table in tables_read(info)}
     except Damaged as error:
-        raise damaged(info["name"], error) from None
+        raise damaged(info["name"], error, export_again(folder)) from None
     for table, frame in frames.items():
         has_sources_only = info["restriction"] == "nearest" and table not in ("vertices", "sources")
-        if table != "matrix" and frame.count() != info["sources" if has_sources_only else "vertices"]:
-            raise damaged(info["name"], f"rows of {table} are missing or repeated")
+        expected = info["sources" if has_sources_only else "vertices"]
+        if frame.count() != (-(-info["entries"] // BLOCK) if table == "matrix" else expected):
+            raise damaged(info["name"], f"rows of {table} are missing or repeated", export_again(folder))
     return frames
 
 
@@ -130,7 +132,9 @@ def _compiled_lookup(spark: SparkSession, folder: Folder, info: Info) -> Any:
     key = spark.sparkContext.applicationId, info["build_id"]
     shipped = _last_broadcast.get(key)
     if shipped is None:
-        shipped = spark.sparkContext.broadcast(_Shipped(StoredOracle(folder.fetch, info).oracle()))
+        shipped = spark.sparkContext.broadcast(
+            _Shipped(StoredOracle(folder.fetch, info, folder=folder).oracle())
+        )
         _last_broadcast.clear()
         _last_broadcast[key] = shipped
 

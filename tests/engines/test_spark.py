@@ -100,6 +100,18 @@ def test_an_oracle_is_shipped_only_if_it_fits(spark, con, tmp_path, capsys):
         assert operator in capsys.readouterr().out
 
 
+def test_a_replaced_export_never_answers_from_the_old_one(spark, con, tmp_path):
+    def asked(weighted):
+        ado_duck.build(con, "edges", weighted=weighted, overwrite=True)
+        ado_duck.export(con, tmp_path, overwrite=True)
+        return ado_duck.spark.distances(pairs, tmp_path, strategy="join")
+
+    pairs = spark.createDataFrame([(1, 3)], "u long, v long")
+    assert asked(True).cache().first().distance == 3.5
+    assert asked(False).first().distance == 2
+    spark.catalog.clearCache()
+
+
 def test_mistakes_are_named(spark, con, tmp_path):
     pairs = spark.createDataFrame([(1, 3, -1.0)], "source long, target long, weight double")
     for place in tmp_path, tmp_path.as_uri():
@@ -112,12 +124,15 @@ def test_mistakes_are_named(spark, con, tmp_path):
     ):
         with pytest.raises(AdoError, match=message):
             ado_duck.spark.build(pairs, tmp_path, **options)
-    ado_duck.build(con, "edges")
+    with pytest.raises(AdoError, match="negative weight"):
+        ado_duck.spark.build(pairs, (tmp_path / "new").as_uri())
+    assert not os.listdir(tmp_path)
+    ado_duck.build(con, "edges", method="baswana_kavitha", stretch=2)
     ado_duck.export(con, tmp_path)
     for place, message in (tmp_path, "already holds"), (tmp_path.as_uri(), "never overwritten"):
         with pytest.raises(AdoError, match=message):
-            ado_duck.spark.build(pairs, place)
-    shutil.copy(tmp_path / "bunches/part-00000.parquet", tmp_path / "bunches/again.parquet")
+            ado_duck.spark.build(pairs, place, weighted=False)
+    shutil.copy(*(tmp_path / "matrix").iterdir(), tmp_path / "matrix/again.parquet")
     for strategy in STRATEGIES:
         with pytest.raises(AdoError, match="damaged"):
             ado_duck.spark.distances(pairs, tmp_path, strategy=strategy)

@@ -6,16 +6,17 @@ from benchmarks.harness import Bench, python, report, timed_build
 
 _MOMENTS = 8
 _PROGRAM = """
-import os, signal, sys, threading, time, ado_duck
+import contextlib, os, signal, sys, threading, time, ado_duck, duckdb
 signal.signal(signal.SIGINT, signal.default_int_handler)
 con, delay = ado_duck.connect(sys.argv[1]), float(sys.argv[2])
 threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)).start()
 started = time.perf_counter()
-try:
-    while True:
-        {build}
-except BaseException:
-    print(time.perf_counter() - started - delay)
+with contextlib.suppress(KeyboardInterrupt):
+    with contextlib.suppress(duckdb.InvalidInputException, RuntimeError):
+        while True:
+            {build}
+    signal.pthread_sigmask(signal.SIG_BLOCK, [])  # DuckDB may leave the signal pending
+print(time.perf_counter() - started - delay)
 """
 _BUILDS = {
     "`build`": "ado_duck.build(con, 'edges', stretch=1, overwrite=True)",

@@ -36,10 +36,13 @@ while True:
 """
 INTERRUPTED = """
 print(flush=True)
-try:
-    {build}
-except BaseException:
-    print("interrupted")
+import contextlib, signal
+with contextlib.suppress(KeyboardInterrupt):
+    with contextlib.suppress(Exception):
+        {build}
+        print("not", end=" ")
+    signal.pthread_sigmask(signal.SIG_BLOCK, [])  # DuckDB may leave the signal pending
+print("interrupted")
 print(con.execute("SELECT ado_distance(0, 0), vertices FROM ado_oracles()").fetchall())
 """
 

@@ -6,10 +6,10 @@ import pyarrow.compute as pc
 
 from ado_duck.arrays import offsets_of
 from ado_duck.db.catalog import FORMAT_VERSION, INFO_TYPES, Info
-from ado_duck.oracles.checksums import Checksums, checksums_of, info_checksum
+from ado_duck.oracles.checksums import Checksums
 from ado_duck.oracles.lists import list_table, values_of
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.oracles.tables import checksum_table, network_tables
+from ado_duck.oracles.tables import network_tables, with_checksums
 
 _ARROW_TYPES = {
     "VARCHAR": pa.string(),
@@ -36,11 +36,8 @@ def exported_tables(oracle: Loaded) -> dict[str, pa.Table]:
 
 def sealed(tables: dict[str, pa.Table], info: Info, of_others: Checksums) -> dict[str, pa.Table]:
     """With the tables checksums and, last, info."""
-    checksums = info_checksum(info) | of_others
-    for table, rows in tables.items():
-        checksums |= checksums_of(table, rows)
     schema = pa.schema({column: _ARROW_TYPES[kind] for column, kind in INFO_TYPES.items()})
-    return tables | {"checksums": checksum_table(checksums), "info": pa.Table.from_pylist([info], schema)}
+    return with_checksums(tables, info, of_others) | {"info": pa.Table.from_pylist([info], schema)}
 
 
 def _path_tables(nodes: pa.Table, leaves: pa.Table) -> dict[str, pa.Table]:

@@ -23,11 +23,7 @@ Fetch = Callable[[str, Sequence[str]], pa.Table]
 def tables_of(oracle: Loaded) -> dict[str, pa.Table]:
     """All but info."""
     assert oracle.network is not None
-    tables = network_tables(oracle.network) | oracle.shape.tables()
-    checksums = info_checksum(oracle.info)
-    for table, rows in tables.items():
-        checksums |= checksums_of(table, rows)
-    return tables | {"checksums": checksum_table(checksums)}
+    return with_checksums(network_tables(oracle.network) | oracle.shape.tables(), oracle.info, {})
 
 
 def network_tables(network: Network) -> dict[str, pa.Table]:
@@ -48,9 +44,16 @@ def network_tables(network: Network) -> dict[str, pa.Table]:
     }
 
 
-def checksum_table(checksums: Checksums) -> pa.Table:
-    tables, columns = zip(*checksums, strict=True)
-    return pa.table({"table_name": tables, "column_name": columns, "checksum": list(checksums.values())})
+def with_checksums(
+    tables: dict[str, pa.Table], info: dict[str, Any], of_others: Checksums
+) -> dict[str, pa.Table]:
+    """`of_others` are the checksums of tables that are written elsewhere."""
+    checksums = info_checksum(info) | of_others
+    for table, rows in tables.items():
+        checksums |= checksums_of(table, rows)
+    names, columns = zip(*checksums, strict=True)
+    listed = pa.table({"table_name": names, "column_name": columns, "checksum": list(checksums.values())})
+    return tables | {"checksums": listed}
 
 
 def export_again(folder: object) -> str:

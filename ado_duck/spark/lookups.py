@@ -95,7 +95,7 @@ def _fits(spark: SparkSession, info: Info, max_memory: str | float | None) -> bo
         size = conf.get("spark.executor.pyspark.memory") or conf.get("spark.executor.memory", "1g")
         max_memory = f"{size}MiB" if size.isdigit() else f"{size.lower().removesuffix('b')}iB"
     cores = int(conf.get("spark.executor.cores") or min(context.defaultParallelism, os.cpu_count() or 1))
-    size = _ENTRY_BYTES.get(info["shape"], 0) * info["entries"] + _VERTEX_BYTES * info["vertices"]
+    size = _ENTRY_BYTES[info["shape"]] * info["entries"] + _VERTEX_BYTES * info["vertices"]
     return bool(cores * size <= byte_count("max_memory", max_memory))
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     from ado_duck.core.arrays import Array
     from ado_duck.exports.pickling import Packed
-    from ado_duck.shapes.loaded import Loaded
+    from ado_duck.oracles.loaded import Loaded
 
 
 class Oracle:
@@ -44,7 +44,7 @@ class Oracle:
     @property
     def info(self) -> dict[str, Any]:
         """The oracle's row of ado_oracles()."""
-        from ado_duck.methods.info import PUBLIC_INFO
+        from ado_duck.oracles.info import PUBLIC_INFO
 
         return {column: self._info[column] for column in PUBLIC_INFO}
 
@@ -173,7 +173,7 @@ class Oracle:
     ) -> "pa.Table":
         """The rows of ado_evaluate. `plot` names a picture to write, and needs the extra of that name."""
         from ado_duck.core.sql import is_open
-        from ado_duck.inputs.access import check_access
+        from ado_duck.inputs.sources.access import check_access
 
         if plot is not None and (con := self._connection()) is not None and is_open(con):
             check_access(con, plot)
@@ -190,7 +190,7 @@ class Oracle:
         >>> oracle.reweighted(pyarrow.table(ends | {"km": [9, 1, 5]})).distance(1, 3), oracle.distance(1, 3)
         (5.0, 2.0)
         """
-        from ado_duck.db.refreshing import reweighted
+        from ado_duck.db.operations.refreshing import reweighted
 
         return Oracle(reweighted(self._connection(), self._loaded, edges), self._connection())
 
@@ -224,12 +224,12 @@ def connect(
     `extension` answers distances by the loadable extension. It sets allow_unsigned_extensions, under which any SQL
     on this database can load native code from any file.
     """
-    from ado_duck.db.database import open_database
+    from ado_duck.db.runtime.database import open_database
 
     if not extension:
         return register(open_database(database, read_only, config))
 
-    from ado_duck.db.functions import session_of
+    from ado_duck.db.runtime.functions import session_of
     from ado_duck.extension import extension_file, survey, turning_on
 
     extension_file()  # before a file is created
@@ -245,7 +245,7 @@ def register(con: "DuckDBPyConnection") -> "DuckDBPyConnection":
 
     It writes nothing to the database, and may be repeated. A cursor is a connection of its own.
     """
-    from ado_duck.db.functions import session_of
+    from ado_duck.db.runtime.functions import session_of
 
     session_of(con)
     return con
@@ -258,9 +258,9 @@ def build(con: "DuckDBPyConnection", edges: Any, **options: Any) -> Oracle:
     a NetworkX graph or a square NumPy array of distances.
     The options are those of ado_build; see docs/reference.md.
     """
-    from ado_duck.db.functions import session_of
-    from ado_duck.db.scope import Scope
-    from ado_duck.inputs.names import located_by
+    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.storage.scope import Scope
+    from ado_duck.inputs.sources.names import located_by
 
     checked = parse_options(options | {o: located_by(con, options[o]) for o in INPUT_OPTIONS if o in options})
     return _added(con, session_of(con).build(con, located_by(con, edges), checked, Scope.of(con)))
@@ -271,10 +271,10 @@ def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> 
 
     Returns the row of ado_refresh. An `Oracle` from before keeps its answers; `load` gives the new one.
     """
-    from ado_duck.db import refreshing
-    from ado_duck.db.functions import session_of
-    from ado_duck.db.scope import Scope
-    from ado_duck.inputs.names import located_by
+    from ado_duck.db.operations import refreshing
+    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.storage.scope import Scope
+    from ado_duck.inputs.sources.names import located_by
 
     row = refreshing.refresh(
         con, session_of(con), name, located_by(con, edges), edges is not None, Scope.of(con), lambda: None
@@ -285,8 +285,8 @@ def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> 
 
 def load(con: "DuckDBPyConnection", name: str = "ado") -> Oracle:
     """Read an oracle from the connection's current database into memory."""
-    from ado_duck.db.catalog import current_database
-    from ado_duck.db.functions import session_of
+    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.storage.catalog import current_database
 
     return Oracle(session_of(con).load(con, current_database(con), oracle_name(name), with_network=True), con)
 
@@ -302,7 +302,7 @@ def export(
 
     `dialect` is 'duckdb', 'postgres' or 'spark', or a list of them, and adds a lookup query for each.
     """
-    from ado_duck.db import exchange
+    from ado_duck.db.operations import exchange
 
     checked = Options.parse({"name": name, "overwrite": overwrite})
     exchange.export(con, checked.name, local_folder(directory), dialects(dialect), checked.overwrite)
@@ -315,8 +315,8 @@ def import_(
     overwrite: bool = False,
 ) -> Oracle:
     """Store an exported oracle in the connection's current database, by default under the name that it had."""
-    from ado_duck.db import exchange
-    from ado_duck.db.functions import session_of
+    from ado_duck.db.operations import exchange
+    from ado_duck.db.runtime.functions import session_of
 
     return _added(con, exchange.import_(con, session_of(con), local_folder(directory), name, overwrite))
 
@@ -326,7 +326,7 @@ def upgrade(con: "DuckDBPyConnection", name: str | None = None) -> list[dict[str
 
     Returns the rows of ado_upgrade.
     """
-    from ado_duck.db import upgrading
+    from ado_duck.db.operations import upgrading
 
     return upgrading.upgrade(con, name)
 

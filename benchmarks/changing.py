@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 
 import ado_duck
-from ado_duck.core.graph import Graph
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.algorithms.sweeps import nearest_centres
+from ado_duck.core.graphs.graph import Graph
 from benchmarks import peers
 from benchmarks.harness import (
     Bench,

@@ -7,7 +7,7 @@ import pyarrow as pa
 from scipy.sparse.csgraph import dijkstra
 
 import ado_duck
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from benchmarks.harness import Bench, matrix, random_pairs, report, timed, timed_build
 
 _VERTICES, _EDGES = 4000, 2_000_000

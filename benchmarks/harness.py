@@ -14,7 +14,7 @@ import pyarrow as pa
 import scipy.sparse
 
 import ado_duck
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.inputs.reading import read_input
 from ado_duck.methods import METHODS
 from ado_duck.options import Options

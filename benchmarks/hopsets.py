@@ -9,11 +9,11 @@ import duckdb_cli
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from ado_duck.core.algorithms.clusters import Clusters, dominated_clusters, grower
+from ado_duck.core.algorithms.levels import cut_at, find_pivots, sample_levels
+from ado_duck.core.algorithms.sweeps import Survey, surveyed
 from ado_duck.core.arrays import Adjacency
-from ado_duck.core.clusters import Clusters, dominated_clusters, grower
-from ado_duck.core.job import Job
-from ado_duck.core.levels import cut_at, find_pivots, sample_levels
-from ado_duck.core.sweeps import Survey, surveyed
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.hopset.rounds import Rounds, extra_edges
 from ado_duck.methods.ramsey.parallel import HopSets, ParallelTrees
 from ado_duck.methods.ramsey.partitions import claimed, random_radius

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 import ado_duck
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from benchmarks.harness import (
     Bench,
     agree,

@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pymetis
 
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.cut.building import build_if_road_like
 from ado_duck.methods.cut.ordering import Core, core_of, ordered, ranked
 from ado_duck.options import Options

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from benchmarks.harness import THREADS, matrix
 
 Lookup = Callable[[np.ndarray, np.ndarray], np.ndarray]

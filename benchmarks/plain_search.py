@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
-from ado_duck.core.graph import Graph
-from ado_duck.core.rows import one_way
+from ado_duck.core.graphs.compressed_rows import one_way
+from ado_duck.core.graphs.graph import Graph
 from benchmarks.harness import THREADS
 from benchmarks.peers import Lookup
 

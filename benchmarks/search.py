@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 import ado_duck
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from benchmarks import peers
 from benchmarks.harness import Bench, agree, random_pairs, report, store, timed, timed_build, timed_sql
 from benchmarks.plain_search import plain_search

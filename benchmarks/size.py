@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.inputs.edges import clean_graph
 from benchmarks.harness import THREADS, Bench, python, report
 

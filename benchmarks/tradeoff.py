@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 import ado_duck
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from benchmarks.harness import Bench, matrix, random_pairs, store, timed_build, timed_sql
 
 _GRAPHS = ["New York", "Enron", "Deezer"]

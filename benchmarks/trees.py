@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from scipy.sparse.csgraph import dijkstra
 
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.inputs.edges import clean_graph
 from ado_duck.methods.pipeline import run_method
 from ado_duck.methods.ramsey import peeling

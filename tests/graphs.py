@@ -8,11 +8,11 @@ import scipy.sparse
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import dijkstra
 
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.inputs.edges import clean_graph
 from ado_duck.methods import parse_options
 from ado_duck.methods.pipeline import run_method
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.oracles.loaded import Loaded
 
 WEIGHTS = {
     "equal": lambda random, m: np.ones(m),

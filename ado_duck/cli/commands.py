@@ -14,9 +14,9 @@ import duckdb
 import ado_duck
 from ado_duck.cli import output, parameters, questions
 from ado_duck.cli.csv_output import print_csv
-from ado_duck.core.interrupts import on_ctrl_c
-from ado_duck.db import catalog
-from ado_duck.db.database import open_database
+from ado_duck.core.execution.interrupts import on_ctrl_c
+from ado_duck.db.runtime.database import open_database
+from ado_duck.db.storage import catalog
 from ado_duck.errors import AdoError
 from ado_duck.methods import METHODS, choices_of, takers_of
 from ado_duck.options import DIALECTS, oracle_name
@@ -258,7 +258,7 @@ def verify(database: str, name: str, edges: str | None) -> None:
 
     The exit status is 1 if either is found not to be so.
     """
-    from ado_duck.db import verifying
+    from ado_duck.db.operations import verifying
 
     with open_database(database, read_only=True) as con:
         verdict = verifying.verify(con, oracle_name(name), edges)
@@ -285,11 +285,11 @@ def refresh(database: str, name: str, edges: str | None, threads: int | None) ->
 @_name_either_way
 def drop(database: str, name: str) -> None:
     """Remove an oracle's tables and macros from DB."""
-    from ado_duck.db import storage
+    from ado_duck.db.storage import oracle_tables
 
     name = oracle_name(name)
     with open_database(database) as con:
-        storage.drop(con, catalog.current_database(con), name)
+        oracle_tables.drop(con, catalog.current_database(con), name)
     click.echo(f"Dropped oracle {name}.", err=True)
 
 

@@ -8,8 +8,8 @@ import click
 from ado_duck.cli.csv_output import print_csv
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection, identifier
-from ado_duck.db import catalog
-from ado_duck.methods.info import PUBLIC_INFO, Info, schema_of
+from ado_duck.db.storage import catalog
+from ado_duck.oracles.info import PUBLIC_INFO, Info, schema_of
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -31,9 +31,9 @@ def print_distance(con: Connection, name: str, u: str, v: str) -> None:
 def print_pairs(
     con: Connection, name: str, pairs: str, source: str | None, target: str | None, escape_formulas: bool
 ) -> None:
-    from ado_duck.inputs.ends import find_endpoints
+    from ado_duck.inputs.columns.ends import find_endpoints
     from ado_duck.inputs.formats import read_table
-    from ado_duck.inputs.opening import local_path, open_table
+    from ado_duck.inputs.sources.opening import local_path, open_table
 
     def is_vertex(text: str) -> bool:
         vertices = identifier(catalog.current_database(con), schema_of(name), "vertices")

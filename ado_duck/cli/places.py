@@ -12,13 +12,13 @@ from ado_duck.errors import AdoError, not_one_of, warn
 from ado_duck.inputs import geometries
 from ado_duck.inputs.formats import read_table
 from ado_duck.inputs.keys import in_order_of_ids, keys_of
-from ado_duck.inputs.opening import Input, MissingInput, local_path, open_table
-from ado_duck.inputs.points import as_points, id_column, once_each, place_columns, points_in
-from ado_duck.methods.info import check_able, refusal
-from ado_duck.questions.reach import Places
+from ado_duck.inputs.sources.opening import Input, MissingInput, local_path, open_table
+from ado_duck.inputs.tables.points import as_points, id_column, once_each, place_columns, points_in
+from ado_duck.oracles.edge_tables import columns
+from ado_duck.oracles.info import check_able, refusal
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.questions.isochrones import Places
 from ado_duck.questions.travel import snap, spots_at
-from ado_duck.shapes.links import columns
-from ado_duck.shapes.loaded import Loaded
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
 _POINT = re.compile(rf"(?=.*\.){_NUMBER},{_NUMBER}")  # two whole numbers are two ids

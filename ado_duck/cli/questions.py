@@ -10,16 +10,16 @@ import click
 
 from ado_duck.cli import parameters
 from ado_duck.cli.csv_output import print_csv
-from ado_duck.core.interrupts import on_ctrl_c
+from ado_duck.core.execution.interrupts import on_ctrl_c
 from ado_duck.core.sql import Connection
-from ado_duck.db import catalog
-from ado_duck.db.database import open_database
+from ado_duck.db.runtime.database import open_database
+from ado_duck.db.storage import catalog
 from ado_duck.errors import AdoError, needing_extra
-from ado_duck.methods.info import check_able
 from ado_duck.options import MAX_METRES, from_zero_up, oracle_name
+from ado_duck.oracles.info import check_able
 
 if TYPE_CHECKING:
-    from ado_duck.shapes.loaded import Loaded
+    from ado_duck.oracles.loaded import Loaded
 
 _ROWS_AT_ONCE = 1 << 23
 _PICTURES, _GEOJSON = (".png", ".svg", ".pdf"), (".geojson", ".json")
@@ -80,7 +80,7 @@ def path(database: str, u: str, v: str, name: str, max_metres: float, escape_for
     """
     from ado_duck.cli.places import located, read_one
     from ado_duck.questions.by_ids import ByIds
-    from ado_duck.questions.trips import trip_between, trip_rows
+    from ado_duck.questions.point_routes import trip_between, trip_rows
 
     with _opened(database, name) as (con, oracle):
         check_able(oracle.info, "route")
@@ -148,15 +148,15 @@ def map_(
     Each FILE is .geojson, or else .png, .svg or .pdf, which need matplotlib.
     """
     from ado_duck.cli.places import located, read_one, read_set
-    from ado_duck.exports.geojson import geojson
-    from ado_duck.questions.reach import Reach
+    from ado_duck.questions.isochrones import Reach
+    from ado_duck.rendering.geojson import geojson
 
     for file in files:
         if Path(file).suffix.lower() not in _PICTURES + _GEOJSON:
             raise click.UsageError(f"FILE must end in one of {', '.join(_PICTURES + _GEOJSON)}. Got: {file}.")
         if Path(file).suffix.lower() in _PICTURES:
             with needing_extra("plot", "matplotlib"):
-                from ado_duck.exports.picture import picture
+                from ado_duck.rendering.picture import picture
     with _opened(database, name) as (con, oracle):
         check_able(oracle.info, "line" if route_to else "travel")
         origins = located(oracle, read_set(con, oracle, sources, from_column), sources, max_metres)

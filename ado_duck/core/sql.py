@@ -85,7 +85,7 @@ def arrow(con: Connection, query: str) -> "pa.Table":
 
 def to_arrow(relation: duckdb.DuckDBPyRelation) -> "pa.Table":
     """All Arrow data from a user's connection comes through here or through `create_batch_function`."""
-    from ado_duck.core.layouts import plain_table
+    from ado_duck.core.arrow_layouts import plain_table
 
     return plain_table(relation.to_arrow_table())
 
@@ -131,8 +131,8 @@ def create_batch_function(
 
     Pass no BOOLEAN inside a struct or list: under arrow_lossless_conversion, DuckDB 1.5.0 garbles it.
     """
-    from ado_duck.core.interrupts import is_in_query
-    from ado_duck.core.layouts import plain
+    from ado_duck.core.arrow_layouts import plain
+    from ado_duck.core.execution.interrupts import is_in_query
 
     def answer(*columns: "pa.ChunkedArray") -> "pa.Array":
         before = is_in_query.set(True)

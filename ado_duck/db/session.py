@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from ado_duck.core import sql
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
-from ado_duck.db import catalog
-from ado_duck.db.tasks import Tasks, Watch
+from ado_duck.db.runtime.tasks import Tasks, Watch
+from ado_duck.db.storage import catalog
 from ado_duck.errors import AdoError
-from ado_duck.methods.info import times
 from ado_duck.options import Options
+from ado_duck.oracles.info import times
 
 if TYPE_CHECKING:
-    from ado_duck.db.from_maps import MapInput
-    from ado_duck.db.scope import Scope
-    from ado_duck.shapes.loaded import Loaded
+    from ado_duck.db.operations.from_maps import MapInput
+    from ado_duck.db.storage.scope import Scope
+    from ado_duck.oracles.loaded import Loaded
 
 # Connections share one copy of each build, for as long as any of them uses it.
 _in_memory: "weakref.WeakValueDictionary[str, Loaded]" = weakref.WeakValueDictionary()
@@ -71,8 +71,8 @@ class Session:
     def build(
         self, con: Connection, edges: Any, options: Options, scope: "Scope", watch: Watch = lambda: None
     ) -> "Loaded":
-        from ado_duck.db.building import compute_oracle
-        from ado_duck.db.from_maps import compute_from_map
+        from ado_duck.db.operations.building import compute_oracle
+        from ado_duck.db.operations.from_maps import compute_from_map
         from ado_duck.maps.osm import map_path
 
         if path := map_path(con, edges):
@@ -105,18 +105,18 @@ class Session:
         map_input: "MapInput | None" = None,
     ) -> "Loaded":
         """In one transaction. `before` is the oracle that this one was made from, which must still be stored."""
-        from ado_duck.db import rewriting, storage
+        from ado_duck.db.storage import oracle_tables, rewriting
 
         name, replaced = oracle.info["name"], claim.replaced
         job.report("writing tables", 0, 1)
         edits = None if before is None else rewriting.edits_between(con, database, before, oracle, job)
         if replaced is not None and edits is None:  # here, where an error spares the user's transaction
-            storage.check_room(con, database, oracle, replaced)
+            oracle_tables.check_room(con, database, oracle, replaced)
         if replaced is not None and not rewriting.is_small(edits):
-            storage.free_room(con, database)
+            oracle_tables.free_room(con, database)
         with sql.transaction(con, writes=True):
             if before is not None:
-                storage.still_stored(con, database, before)
+                oracle_tables.still_stored(con, database, before)
             if map_input is not None:
                 map_input.write(con, job)
             if replaced is not None:
@@ -125,28 +125,28 @@ class Session:
                 rewriting.rewrite(con, database, oracle, edits, claim, job)
             else:
                 if replaced is not None:
-                    storage.remove(con, database, name, replaced)
-                storage.write(con, database, oracle, claim, job)
+                    oracle_tables.remove(con, database, name, replaced)
+                oracle_tables.write(con, database, oracle, claim, job)
             oracle.info = times(job.seconds) | oracle.info
-            storage.write_info(con, database, oracle.info)
+            oracle_tables.write_info(con, database, oracle.info)
             job.check()
         self.after_change(con)
         return self._hold(database, name, oracle)
 
     def drop(self, con: Connection, name: str) -> None:
-        from ado_duck.db import storage
+        from ado_duck.db.storage import oracle_tables
 
         database = catalog.current_database(con)
-        storage.drop(con, database, name)
+        oracle_tables.drop(con, database, name)
         self._held.pop((database, name), None)
         self.after_change(con)
 
     def load(self, con: Connection, database: str, name: str, with_network: bool) -> "Loaded":
-        from ado_duck.db import storage
+        from ado_duck.db.storage import oracle_tables
 
         with self._loading, sql.transaction(con):
             info = catalog.read_info(con, database, name)
-            tables = storage.stored(con, database, name, info)
+            tables = oracle_tables.stored(con, database, name, info)
             oracle = _in_memory.get(info["build_id"]) or tables.oracle()
             oracle.info = tables.info  # an upgrade changes it, and keeps the build
             if with_network and oracle.network is None:

@@ -13,10 +13,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ado_duck.errors import AdoError
-from ado_duck.methods.info import Info, checked_info
 from ado_duck.options import DIALECTS
+from ado_duck.oracles.info import Info, checked_info
+from ado_duck.oracles.tables import Fetch
 from ado_duck.shapes.shape import Damaged
-from ado_duck.shapes.tables import Fetch
 
 _SCRIPTS = {"load.postgres.sql", *(f"lookup.{dialect}.sql" for dialect in DIALECTS)}
 _PART = re.compile(r"\.?(part-.*\.parquet|_SUCCESS)(\.crc)?")  # as we and Spark name them

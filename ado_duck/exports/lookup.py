@@ -10,7 +10,7 @@ from sqlglot import exp
 
 from ado_duck.core import id_types, sql
 from ado_duck.errors import AdoError
-from ado_duck.methods.info import Info, schema_of
+from ado_duck.oracles.info import Info, schema_of
 from ado_duck.shapes import SHAPES
 from ado_duck.shapes.matrix import BLOCK
 

@@ -2,9 +2,9 @@
 
 import pyarrow as pa
 
-from ado_duck.methods.info import INFO_TYPES, Info, checked_info
-from ado_duck.shapes.loaded import Loaded
-from ado_duck.shapes.tables import StoredOracle, tables_of
+from ado_duck.oracles.info import INFO_TYPES, Info, checked_info
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.tables import StoredOracle, tables_of
 
 Packed = tuple[Info, dict[str, bytes]]
 

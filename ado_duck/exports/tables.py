@@ -2,12 +2,12 @@
 
 import pyarrow as pa
 
-from ado_duck.methods.info import FORMAT_VERSION, INFO_TYPES, Info
+from ado_duck.oracles.checksums import Checksums
+from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES, Info
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.tables import network_tables, with_checksums
 from ado_duck.shapes import SHAPES
-from ado_duck.shapes.checksums import Checksums
-from ado_duck.shapes.loaded import Loaded
 from ado_duck.shapes.shape import tables_to_export
-from ado_duck.shapes.tables import network_tables, with_checksums
 
 _ARROW_TYPES = {
     "VARCHAR": pa.string(),

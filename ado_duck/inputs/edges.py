@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array, inverse
-from ado_duck.core.graph import Graph
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError
 from ado_duck.inputs.direction import one_way_doubt
 

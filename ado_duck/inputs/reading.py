@@ -6,22 +6,22 @@ from typing import Any
 import pyarrow as pa
 
 from ado_duck.core import sql
-from ado_duck.core.graph import Graph
-from ado_duck.core.interrupts import on_ctrl_c
+from ado_duck.core.execution.interrupts import on_ctrl_c
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs import direction
+from ado_duck.inputs.columns.weights import weight_doubt
 from ado_duck.inputs.edges import clean_graph
-from ado_duck.inputs.frames import with_ends_as_columns
-from ado_duck.inputs.links import links_of, open_weights
 from ado_duck.inputs.matrices import DistanceMatrix
-from ado_duck.inputs.opening import Input, open_graph
 from ado_duck.inputs.origin import Origin
-from ado_duck.inputs.osmnx import with_own_coordinates
-from ado_duck.inputs.points import read_coordinates
-from ado_duck.inputs.selecting import Selected, select_edges
-from ado_duck.inputs.ways import resolve_ways
-from ado_duck.inputs.weights import weight_doubt
+from ado_duck.inputs.sources.frames import with_ends_as_columns
+from ado_duck.inputs.sources.opening import Input, open_graph
+from ado_duck.inputs.sources.osmnx import with_own_coordinates
+from ado_duck.inputs.tables.directed_weights import resolve_ways
+from ado_duck.inputs.tables.edge_attributes import links_of, open_weights
+from ado_duck.inputs.tables.points import read_coordinates
+from ado_duck.inputs.tables.selecting import Selected, select_edges
 from ado_duck.options import Options
 
 _EDGE_OPTIONS = ("source", "target", "weight", "weighted", "vertices", "reverse_weight", "directed", "oneway")

@@ -11,12 +11,12 @@ import duckdb
 import pyarrow as pa
 
 from ado_duck.core import sql
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError
-from ado_duck.inputs.access import check_access
 from ado_duck.inputs.formats.osm import is_map
-from ado_duck.inputs.names import names_file
+from ado_duck.inputs.sources.access import check_access
+from ado_duck.inputs.sources.names import names_file
 from ado_duck.maps.profiles import CLOSED, LOCAL, OPEN, Profile, read_profile
 from ado_duck.options import Options
 
@@ -78,7 +78,7 @@ def read_map(con: Connection, path: str, profile: Any, job: Job) -> StreetMap:
 
 
 def _streets(work: Connection, path: str, profile: Profile) -> StreetMap:
-    from ado_duck.maps.osm_stretches import stretches_of
+    from ado_duck.maps.osm_edges import stretches_of
 
     rules = [
         {"rule": rule, "tag": tag, "number": float(number)}

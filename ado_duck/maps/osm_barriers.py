@@ -3,7 +3,7 @@
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.components import strong_components
+from ado_duck.core.graphs.components import strong_components
 
 
 def detached(ends: Array, is_marked: Array, count: int) -> Array:

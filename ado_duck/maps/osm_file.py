@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ado_duck.core import sql
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError, needing_extra
 from ado_duck.inputs.formats.compression import DAMAGE, decompressed

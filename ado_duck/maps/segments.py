@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
-from ado_duck.core.components import strong_components
-from ado_duck.core.graph import Graph
-from ado_duck.core.links import Links, numbered_table
+from ado_duck.core.graphs.components import strong_components
+from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.graphs.input_edges import Links, numbered_table
+from ado_duck.core.graphs.sums import running_sums
 from ado_duck.core.sphere import RADIUS, metres_between, norms, vectors
-from ado_duck.core.sums import running_sums
-from ado_duck.shapes.links import columns, leaves_of, line_points
+from ado_duck.oracles.edge_tables import columns, leaves_of, line_points
 
 SAME_PLACE = 1e-6  # metres
 _LARGE = 1000  # vertices, from which a part of the network is no island

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.links import Links
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.graphs.input_edges import Links
 from ado_duck.core.sphere import RADIUS, check_degrees, norms
 from ado_duck.maps.segments import SAME_PLACE
-from ado_duck.shapes.links import columns, leaves_of
+from ado_duck.oracles.edge_tables import columns, leaves_of
 
 TIE = 1e-7  # metres, and more than rounding. Of segments that are so equally near, the first is taken
 BEHIND = 1e-9  # of a line: so far may rounding put a place behind itself

@@ -4,8 +4,8 @@ import dataclasses
 from pkgutil import resolve_name
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.graph import Graph, check_size, graph_bytes
-from ado_duck.core.job import Job, TooLarge
+from ado_duck.core.execution.job import Job, TooLarge
+from ado_duck.core.graphs.graph import Graph, check_size, graph_bytes
 from ado_duck.errors import NoRoom, too_large, warn
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.matrices.graphs import complete_graph

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import inverse
-from ado_duck.core.graph import Graph
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError
 from ado_duck.options import Options
 from ado_duck.shapes.restricted import Restricted

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.compiling import inlined, kernel, prefetch, word_at
-from ado_duck.core.components import strong_components
-from ado_duck.core.sums import running_sums
-from ado_duck.questions.climbing import Upward, step_up
+from ado_duck.core.execution.compiling import inlined, kernel, prefetch, word_at
+from ado_duck.core.graphs.components import strong_components
+from ado_duck.core.graphs.sums import running_sums
+from ado_duck.oracles.edge_tables import columns
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.paths import label_walks, sides_of
 from ado_duck.questions.routes import ArcIndex, Taken, steps_between
-from ado_duck.questions.walks import Labels, Side, Walk, best_hub, next_arc
-from ado_duck.shapes.cut import queries as cut
+from ado_duck.shapes.cut import distances as cut
+from ado_duck.shapes.cut.paths import Upward, step_up
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
-from ado_duck.shapes.labels.queries import find_entry
-from ado_duck.shapes.links import columns
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.shapes.labels.distances import find_entry
+from ado_duck.shapes.labels.paths import Labels, Side, Walk, best_hub, next_arc
 
 _WEIGHTLESS = 1e-11  # of all weights together: what could vanish in the rounding of a long path
 _AHEAD = 8  # pairs

@@ -7,15 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, ranges
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.errors import AdoError, needing_extra
 from ado_duck.inputs.keys import ids_of, in_order_of_ids, keys_of, warn_if_none_known
-from ado_duck.inputs.points import Points, once_each, points_in
-from ado_duck.methods.info import check_able
+from ado_duck.inputs.tables.points import Points, once_each, points_in
+from ado_duck.oracles.info import check_able
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.evaluation import draw_samples, summarise
 from ado_duck.questions.paths import detours_between, paths_between
-from ado_duck.questions.sets import Targets, all_rows, distance_matrix
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.shapes.common.targets import Targets, all_rows, distance_matrix
 
 
 class ByIds:
@@ -123,7 +123,7 @@ class ByIds:
     def evaluate(self, pairs: int, seed: int, plot: str | None) -> pa.Table:
         if plot is not None:
             with needing_extra("plot", "matplotlib"):
-                from ado_duck.questions.plot import save_plot
+                from ado_duck.rendering.stretch_plot import save_plot
         with Job(os.cpu_count() or 1) as job:
             samples = draw_samples(self._oracle, pairs, seed, job)
         if plot is not None:

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Array
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.execution.job import Job
 from ado_duck.errors import AdoError
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.shapes.restricted import Restricted
 
 _NEAR = 1000  # vertices, or the nearest tenth if that is fewer

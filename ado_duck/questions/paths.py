@@ -7,15 +7,15 @@ from typing import Any, TypeVar
 import numpy as np
 import pyarrow as pa
 
+from ado_duck.core.algorithms.dijkstra import new_search
 from ado_duck.core.arrays import Adjacency, Array, offsets_of
-from ado_duck.core.search import new_search
 from ado_duck.errors import AdoError, damaged
-from ado_duck.methods.info import check_able, no_paths
-from ado_duck.questions.climbing import Climb, Upward, climb_labels
-from ado_duck.questions.unpacking import Middles
-from ado_duck.questions.walks import Labels, Side, Walk, follow_labels, search_path
+from ado_duck.oracles.info import check_able, no_paths
+from ado_duck.oracles.loaded import Loaded, Network
 from ado_duck.shapes import SHAPES
-from ado_duck.shapes.loaded import Loaded, Network
+from ado_duck.shapes.common.unpacking import Middles
+from ado_duck.shapes.cut.paths import Climb, Upward, climb_labels
+from ado_duck.shapes.labels.paths import Labels, Side, Walk, follow_labels, search_path
 
 _BUFFER = 1 << 18  # vertices
 _Side = TypeVar("_Side")

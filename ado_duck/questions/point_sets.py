@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
-from ado_duck.core.compiling import inlined, kernel
+from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.errors import warn
 from ado_duck.maps.snapping import OFF_NETWORK, OFF_NETWORK_ADVICE, UNKNOWN
-from ado_duck.questions.inverted_labels import Found, take_closest
-from ado_duck.questions.sets import Targets
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.travel import Doors, Ramps, vertices_at, within_site
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.shapes.common.inverted_labels import Found, take_closest
+from ado_duck.shapes.common.targets import Targets
 
 _CELLS = 1 << 19  # distances between vertices at a time
 

@@ -7,14 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
-from ado_duck.core.compiling import kernel
-from ado_duck.core.links import turned_ranges
-from ado_duck.core.sums import running_sums
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.graphs.input_edges import turned_ranges
+from ado_duck.core.graphs.sums import running_sums
 from ado_duck.errors import damaged
+from ado_duck.oracles.edge_tables import columns, line_points
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.paths import vertex_paths
-from ado_duck.questions.unpacking import Middles, middle_of
-from ado_duck.shapes.links import columns, line_points
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.shapes.common.unpacking import Middles, middle_of
 
 
 class ArcIndex:

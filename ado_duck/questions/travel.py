@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
-from ado_duck.core.compiling import inlined, kernel
+from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.maps.snapping import BEHIND, SPOT, UNKNOWN, Snapped, Snapper
-from ado_duck.methods.info import refusal
+from ado_duck.oracles.edge_tables import columns
+from ado_duck.oracles.info import refusal
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.along import along_between
-from ado_duck.shapes.links import columns
-from ado_duck.shapes.loaded import Loaded
 
 _BATCH = 1 << 15  # pairs
 

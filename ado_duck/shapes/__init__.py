@@ -32,7 +32,7 @@ SHAPES = {
         directed_tables=("in_bunches",),
     ),
     "cut_labels": Layout(
-        "ado_duck.shapes.cut.labels:CutLabels",
+        "ado_duck.shapes.cut.tables:CutLabels",
         ("labels", "ordering"),
         entry_bytes=8,
         for_macros={"labels": ("runs",)},
@@ -40,7 +40,7 @@ SHAPES = {
         sql_parts=("runs", "shared_count", "near", "sums"),
     ),
     "search": Layout(
-        "ado_duck.shapes.search.searched:Searched",
+        "ado_duck.shapes.search.tables:Searched",
         ("arcs", "landmarks"),
         entry_bytes=12,
         sql_parts=("total", "error", "onward"),
@@ -49,9 +49,9 @@ SHAPES = {
     "pivot_labels": Layout(
         "ado_duck.shapes.labels.pivots:PivotLabels", ("bunches", "pivots"), entry_bytes=13
     ),
-    "matrix": Layout("ado_duck.shapes.matrix.triangle:Matrix", ("matrix",), entry_bytes=8),
+    "matrix": Layout("ado_duck.shapes.matrix.tables:Matrix", ("matrix",), entry_bytes=8),
     "forest": Layout(
-        "ado_duck.shapes.forest.trees:Forest",
+        "ado_duck.shapes.forest.tables:Forest",
         ("nodes", "leaves"),
         entry_bytes=100,
         for_macros={"leaves": ("paths", "diameters")},

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, Bunches
-from ado_duck.shapes.lists import check_range, values_of
+from ado_duck.shapes.common.lists import check_range, values_of
 from ado_duck.shapes.shape import Damaged, Reader, Shape, WithBunches, tables_to_export
 
 

@@ -20,27 +20,27 @@ import pyarrow.compute as pc
 from pyspark import AccumulatorParam
 from pyspark.sql import DataFrame, types
 
+from ado_duck.core.algorithms.levels import SIZE_TOLERANCE, cut_at, find_pivots, useful_levels
+from ado_duck.core.algorithms.sweeps import surveyed
 from ado_duck.core.arrays import Shortcuts
-from ado_duck.core.graph import Graph, check_size
-from ado_duck.core.job import Job
-from ado_duck.core.levels import SIZE_TOLERANCE, cut_at, find_pivots, useful_levels
-from ado_duck.core.sweeps import surveyed
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph, check_size
 from ado_duck.errors import AdoError
 from ado_duck.exports.tables import sealed
-from ado_duck.inputs.choosing import columns_that_matter
-from ado_duck.inputs.names import is_local_file
+from ado_duck.inputs.columns.roles import columns_that_matter
 from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.reading import read_input
+from ado_duck.inputs.sources.names import is_local_file
 from ado_duck.methods import parse_options
-from ado_duck.methods.info import PUBLIC_INFO, Info, describe, provenance, times
 from ado_duck.methods.thorup_zwick import METHOD
 from ado_duck.methods.thorup_zwick.blocks import Plan, assembled, parcels
 from ado_duck.methods.thorup_zwick.building import hierarchies
 from ado_duck.options import Options
-from ado_duck.shapes.checksums import Checksums, checksums_of
+from ado_duck.oracles.checksums import Checksums, checksums_of
+from ado_duck.oracles.info import PUBLIC_INFO, Info, describe, provenance, times
+from ado_duck.oracles.loaded import Network
+from ado_duck.oracles.tables import network_tables
 from ado_duck.shapes.labels.pivots import pivot_table
-from ado_duck.shapes.loaded import Network
-from ado_duck.shapes.tables import network_tables
 from ado_duck.spark.folder import Folder
 from ado_duck.spark.lookups import column_of
 from ado_duck.spark.parallel import build_by_joins

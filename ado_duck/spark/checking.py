@@ -10,13 +10,13 @@ from pyspark.sql import functions as F
 
 from ado_duck.core import id_types
 from ado_duck.errors import AdoError, warn
-from ado_duck.inputs.choosing import Columns, find_columns
-from ado_duck.inputs.columns import plain_name
+from ado_duck.inputs.columns.direction import BOTH, MOST_VALUES
+from ado_duck.inputs.columns.names import plain_name
+from ado_duck.inputs.columns.roles import Columns, find_columns
+from ado_duck.inputs.columns.weights import weight_doubt
 from ado_duck.inputs.edges import faulty_edges
-from ado_duck.inputs.one_way import BOTH, MOST_VALUES
 from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.precision import DOUBLE_LIMIT, rounded_ids
-from ado_duck.inputs.weights import weight_doubt
 from ado_duck.options import Options
 from ado_duck.spark.lookups import column_of, key_of
 

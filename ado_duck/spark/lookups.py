@@ -12,14 +12,14 @@ from sqlglot import exp
 from ado_duck.core import id_types
 from ado_duck.errors import AdoError, damaged, not_one_of
 from ado_duck.exports.lookup import check_dialect, lookup_query, tables_read
-from ado_duck.inputs.ends import find_endpoints
-from ado_duck.methods.info import Info
+from ado_duck.inputs.columns.ends import find_endpoints
 from ado_duck.options import byte_count
+from ado_duck.oracles.info import Info
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.oracles.tables import StoredOracle, export_again
 from ado_duck.shapes import SHAPES
-from ado_duck.shapes.loaded import Loaded
 from ado_duck.shapes.matrix import BLOCK
 from ado_duck.shapes.shape import Damaged
-from ado_duck.shapes.tables import StoredOracle, export_again
 from ado_duck.spark.budget import python_memory
 from ado_duck.spark.folder import Folder
 

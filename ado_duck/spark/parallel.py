@@ -12,20 +12,20 @@ import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
+from ado_duck.core.algorithms.clusters import TooManyEntries
+from ado_duck.core.algorithms.levels import useful_levels
 from ado_duck.core.arrays import FAR, Shortcuts
-from ado_duck.core.clusters import TooManyEntries
-from ado_duck.core.graph import Graph
-from ado_duck.core.levels import useful_levels
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError
 from ado_duck.exports.tables import sealed
 from ado_duck.inputs.origin import Origin
 from ado_duck.methods.hopset.rounds import NOISE
-from ado_duck.methods.info import Info, describe, provenance, times
 from ado_duck.methods.thorup_zwick.building import sampling_plan
 from ado_duck.options import Options
-from ado_duck.shapes import loaded
-from ado_duck.shapes.checksums import Checksums, checksums_of
-from ado_duck.shapes.tables import network_tables
+from ado_duck.oracles import loaded
+from ado_duck.oracles.checksums import Checksums, checksums_of
+from ado_duck.oracles.info import Info, describe, provenance, times
+from ado_duck.oracles.tables import network_tables
 from ado_duck.spark.checking import as_frame, checked_arcs, checked_edges
 from ado_duck.spark.folder import Folder
 from ado_duck.spark.network import Network, joined_to, written_network

@@ -10,7 +10,7 @@ import math
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from ado_duck.core.clusters import TooManyEntries
+from ado_duck.core.algorithms.clusters import TooManyEntries
 from ado_duck.spark.folder import Folder
 from ado_duck.spark.network import joined_to
 

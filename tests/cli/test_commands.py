@@ -107,8 +107,8 @@ def test_importing_and_one_query_do_not_load_numba(database):
 
 
 _SLOW_BUILD = """
-import ado_duck, ado_duck.core.job
-ado_duck.core.job._QUIET_SECONDS = 0
+import ado_duck, ado_duck.core.execution.job
+ado_duck.core.execution.job._QUIET_SECONDS = 0
 con = ado_duck.connect()
 con.execute("CREATE TABLE e AS SELECT range AS u, range + 1 AS v FROM range(500); CALL ado_build('e')").fetchall()
 """

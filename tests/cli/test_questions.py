@@ -144,7 +144,7 @@ def test_a_picture_keeps_shapes_and_text(square, tmp_path, monkeypatch):
 
     assert "must end in" in run("map", square, 2, square, code=2).stderr
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    monkeypatch.delitem(sys.modules, "ado_duck.exports.picture")
+    monkeypatch.delitem(sys.modules, "ado_duck.rendering.picture")
     assert "extra [plot]" in run("map", square, 2, tmp_path / "b.png", code=1).stderr
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import ado_duck
-from ado_duck.core import job
+from ado_duck.core.execution import job
 from tests.core import every_kernel
 
 _JOB = """
@@ -63,7 +63,7 @@ def test_without_the_compiler_all_answers_and_checksums_are_the_same():
 
 _USERS_CODE = """
 import numba, numpy
-from ado_duck.shapes.id_lookup import find_dense
+from ado_duck.oracles.id_lookup import find_dense
 find_dense(numpy.arange(2), 0, numpy.arange(2), numpy.arange(2))
 assert numba.config.CACHE_DIR == ""
 
@@ -77,14 +77,14 @@ print(Counter().count)
 
 
 def test_other_numba_code_is_left_alone():
-    from ado_duck.shapes.id_lookup import find_dense
+    from ado_duck.oracles.id_lookup import find_dense
 
     find_dense(np.arange(2), 0, np.arange(2), np.arange(2))  # so that the cache is warm
     assert run("-c", _USERS_CODE, NUMBA_CACHE_DIR="").stdout == "7\n"
 
 
 def test_a_kernel_follows_what_it_inlines_even_without_numbas_private_parts(tmp_path):
-    imports = "from ado_duck.core.compiling import inlined, kernel\n"
+    imports = "from ado_duck.core.execution.compiling import inlined, kernel\n"
     (tmp_path / "outer.py").write_text(f"{imports}from inner import f\n@kernel\ndef g(): return f()")
     hidden = "import numba.core.cpu; del numba.core.cpu.CPUTargetOptions; import outer; "
     restored = "import numba.core.cpu as c; o = c.CPUTargetOptions; " + hidden + "c.CPUTargetOptions = o; "

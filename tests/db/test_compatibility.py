@@ -10,8 +10,8 @@ import pytest
 
 import ado_duck
 from ado_duck.cli import main
-from ado_duck.methods.info import FORMAT_VERSION
 from ado_duck.options import OPTION_NAMES
+from ado_duck.oracles.info import FORMAT_VERSION
 from tests.databases import one, rows, shell
 
 pytestmark = pytest.mark.sql

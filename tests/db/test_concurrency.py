@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 
 import ado_duck
-from ado_duck.db import storage
+from ado_duck.db.storage import oracle_tables
 from tests.databases import one, rows, shell, snapshot
 from tests.graphs import sample
 
@@ -103,7 +103,7 @@ def test_half_of_an_interrupted_write_cannot_be_committed(con, monkeypatch):
 
     ado_duck.build(con, "edges")
     before = snapshot(con)
-    monkeypatch.setattr(storage, "write_info", interrupted)
+    monkeypatch.setattr(oracle_tables, "write_info", interrupted)
     con.begin()
     with pytest.raises(KeyboardInterrupt):
         ado_duck.build(con, "edges", weighted=False, overwrite=True)

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pytest
 
 import ado_duck
-from ado_duck.db import catalog
-from ado_duck.methods.recipe import recipe_of
+from ado_duck.db.storage import catalog
+from ado_duck.oracles.recipe import recipe_of
 from tests.databases import one, rows
 from tests.db.test_compatibility import fixture
 

@@ -4,7 +4,7 @@ import duckdb
 import pytest
 
 import ado_duck
-from ado_duck.methods.info import FORMAT_VERSION
+from ado_duck.oracles.info import FORMAT_VERSION
 from tests.cli.test_commands import run
 from tests.databases import one, rows, snapshot
 from tests.db.test_compatibility import differences, fixture

@@ -5,7 +5,8 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError
-from ado_duck.db import catalog, storage, verifying
+from ado_duck.db.operations import verifying
+from ado_duck.db.storage import catalog, oracle_tables
 from tests.databases import one, rows
 from tests.graphs import sample
 
@@ -61,7 +62,7 @@ def test_no_damage_goes_unnoticed(shape):
             con.execute(edit)
             if edit.startswith("DROP") or rows(con, f"FROM {table}") != before:
                 with pytest.raises(AdoError, match=r"are damaged: .* Build it again"):
-                    storage.read_checked(con, "memory", "ado", holdings)
+                    oracle_tables.read_checked(con, "memory", "ado", holdings)
             con.rollback()
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError
-from ado_duck.db import exchange
+from ado_duck.db.operations import exchange
 from ado_duck.exports.folder import staged
 from ado_duck.methods import METHODS
 from tests.cli.test_commands import run

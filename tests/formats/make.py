@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import ado_duck
-from ado_duck.methods.info import FORMAT_VERSION
+from ado_duck.oracles.info import FORMAT_VERSION
 
 ORACLES = {
     "exact": {"stretch": 1},

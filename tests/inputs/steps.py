@@ -5,7 +5,7 @@ import os
 
 from ado_duck.inputs.formats import matrix_in, read_graph_file
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.objects import matrix_of
+from ado_duck.inputs.sources.objects import matrix_of
 
 
 def read_edges(path):

@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 import ado_duck
 from ado_duck.cli import main
-from ado_duck.inputs.choosing import columns_that_matter
-from ado_duck.inputs.ends import find_endpoints
+from ado_duck.inputs.columns.ends import find_endpoints
+from ado_duck.inputs.columns.roles import columns_that_matter
 from ado_duck.inputs.reading import read_input
 from ado_duck.options import Options
 from tests.databases import one, rows

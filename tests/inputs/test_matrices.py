@@ -16,9 +16,9 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 import ado_duck
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.errors import AdoError, AdoWarning
-from ado_duck.inputs.formats import tsplib
+from ado_duck.inputs.formats.matrices import tsplib
 from ado_duck.inputs.matrices import matrix as blocks
 from ado_duck.inputs.matrices.graphs import complete_graph
 from ado_duck.methods import parse_options

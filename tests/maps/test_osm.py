@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 import ado_duck.maps.profiles
 from ado_duck import AdoError
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.maps.osm import read_map
 from ado_duck.maps.profiles import read_profile
 from tests.maps import towns

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.questions.sets import Targets
+from ado_duck.shapes.common.targets import Targets
 from tests.databases import rows
 from tests.graphs import assert_promise, in_memory, samples, seeds, streets
 

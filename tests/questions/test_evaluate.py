@@ -80,6 +80,6 @@ def test_the_command_and_its_plot(tmp_path, monkeypatch):
         in CliRunner().invoke(main, ["evaluate", path, "grid", "--plot", f"{plot}/x.png"]).stderr
     )
 
-    monkeypatch.delitem(sys.modules, "ado_duck.questions.plot")
+    monkeypatch.delitem(sys.modules, "ado_duck.rendering.stretch_plot")
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     assert "extra [plot]" in CliRunner().invoke(main, ["evaluate", path, "grid", "--plot", str(plot)]).stderr

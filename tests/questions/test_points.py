@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 import ado_duck
-from ado_duck.db import lookups
+from ado_duck.db.runtime import lookups
 from tests.databases import one, rows, shell
 from tests.towns import CENTRES, town
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.db import lookups
+from ado_duck.db.runtime import lookups
 from tests.databases import one, rows, shell
 from tests.graphs import assert_promise, sample, samples, seeds
 

@@ -6,9 +6,9 @@ import pyarrow as pa
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from ado_duck.core.job import Job
-from ado_duck.shapes import differences
-from ado_duck.shapes.checksums import checksums_of
+from ado_duck.core.execution.job import Job
+from ado_duck.oracles import differences
+from ado_duck.oracles.checksums import checksums_of
 
 numbers = st.sampled_from([0.0, -0.0, 1.5])
 cells = st.tuples(numbers, st.lists(numbers, max_size=2), st.sampled_from(["", "a"]))

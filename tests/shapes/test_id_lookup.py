@@ -4,7 +4,7 @@ import pyarrow as pa
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ado_duck.shapes.loaded import Loaded
+from ado_duck.oracles.loaded import Loaded
 
 
 def assert_finds(known, others, arrow_type):

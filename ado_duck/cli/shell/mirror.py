@@ -11,8 +11,8 @@ import duckdb
 from ado_duck.cli.shell.request import Request
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection, folded, identifier
-from ado_duck.db import storage
-from ado_duck.methods.info import schema_of
+from ado_duck.db.storage import oracle_tables
+from ado_duck.oracles.info import schema_of
 
 # What stands in for an object whose content no call reads. Objects are dropped in this order.
 _STUBS = {
@@ -88,7 +88,7 @@ def tables_of(con: Connection, database: str, name: str) -> set[Entry]:
     con.begin()
     try:
         with warnings.catch_warnings(action="ignore"):
-            storage.drop(con, database, name)
+            oracle_tables.drop(con, database, name)
         taken = before.keys() - contents(con).keys()
         return {entry for entry in taken if entry.kind == "TABLE" and folded(entry.schema) == schema_of(name)}
     finally:

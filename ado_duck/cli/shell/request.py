@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ado_duck.core.sql import folded, identifier
-from ado_duck.db.scope import Scope
-from ado_duck.db.street_tables import StreetTables
+from ado_duck.db.storage.scope import Scope
+from ado_duck.db.storage.street_tables import StreetTables
 from ado_duck.errors import AdoError
 from ado_duck.methods import parse_options
-from ado_duck.methods.info import schema_of
-from ado_duck.methods.recipe import recipe_of
 from ado_duck.options import INPUT_OPTIONS, oracle_name
+from ado_duck.oracles.info import schema_of
+from ado_duck.oracles.recipe import recipe_of
 
 Place = tuple[str, ...]  # a table's database, schema and name
 

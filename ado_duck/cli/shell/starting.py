@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 
 from ado_duck.core import sql
-from ado_duck.db.database import open_database
+from ado_duck.db.runtime.database import open_database
 from ado_duck.errors import AdoError, warn
 from ado_duck.extension import UNSIGNED, turning_on
 from ado_duck.options import OPTION_NAMES

@@ -11,8 +11,8 @@ from ado_duck.cli.shell import mirror
 from ado_duck.cli.shell.request import Request
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection, identifier
-from ado_duck.db import catalog, storage
-from ado_duck.db.database import open_database
+from ado_duck.db.runtime.database import open_database
+from ado_duck.db.storage import catalog, oracle_tables
 from ado_duck.errors import AdoError
 
 _COPIED = identifier("_ado_work", "_ado_given", "copied")  # quoted, or the shell may change its case
@@ -42,7 +42,7 @@ def call(work: Path) -> None:
             ado_duck.build(con, request.call["edges"], **request.options)
             result = f"FROM {identifier(database, 'main')}.ado_oracles() WHERE name = '{request.name}'"
         elif request.call["function"] == "drop":
-            storage.drop(con, database, request.name)
+            oracle_tables.drop(con, database, request.name)
             result = f"SELECT '{request.name}' AS dropped"
         else:
             result, edited = _refresh(con, request)

@@ -10,14 +10,14 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from ado_duck.errors import AdoError
-from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.telling import (
+from ado_duck.inputs.formats.detection import (
     adjacency_format,
     companion_of,
     looks_like_file,
     matrix_format,
     table_format,
 )
+from ado_duck.inputs.formats.source import Source
 
 if TYPE_CHECKING:
     from types import ModuleType

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ado_duck.inputs.formats.cells import edge_names, typed
-from ado_duck.inputs.formats.decimals import with_decimal_points
-from ado_duck.inputs.formats.lines import Lines, first, flags
 from ado_duck.inputs.formats.source import Source
+from ado_duck.inputs.formats.text.cells import edge_names, typed
+from ado_duck.inputs.formats.text.decimals import with_decimal_points
+from ado_duck.inputs.formats.text.lines import Lines, first, flags
 
 # A few bytes of header must not be able to ask for gigabytes of vertices.
 MAX_VERTICES_WITHOUT_EDGES = 50_000_000

@@ -3,9 +3,9 @@
 import os
 import re
 
+from ado_duck.inputs.formats.detection import XML_ROOT
 from ado_duck.inputs.formats.source import suffix_of
-from ado_duck.inputs.formats.telling import XML_ROOT
-from ado_duck.inputs.formats.unread import OSM_PBF, OSM_SUFFIXES, TOP_BYTES
+from ado_duck.inputs.formats.unsupported import OSM_PBF, OSM_SUFFIXES, TOP_BYTES
 
 _ENCODINGS = {"pbf": OSM_PBF, "xml": XML_ROOT % b"osm", "o5m": rb"\xff\xe0\x04o5m2"}
 

@@ -7,8 +7,8 @@ import pyarrow.parquet as pq
 from ado_duck.errors import AdoError
 from ado_duck.inputs.formats import EdgeFile
 from ado_duck.inputs.formats.compression import check_expansion
-from ado_duck.inputs.formats.headers import column_names
 from ado_duck.inputs.formats.source import Source
+from ado_duck.inputs.formats.text.headers import column_names
 
 
 def read(source: Source) -> EdgeFile:

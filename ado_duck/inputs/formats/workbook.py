@@ -10,9 +10,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from ado_duck.inputs.formats import EdgeFile
 from ado_duck.inputs.formats.compression import DAMAGE, check_expansion
-from ado_duck.inputs.formats.grid import grid_table
-from ado_duck.inputs.formats.headers import SAMPLE_ROWS, count_title_rows, names_endpoints
 from ado_duck.inputs.formats.source import Source
+from ado_duck.inputs.formats.text.grid import grid_table
+from ado_duck.inputs.formats.text.headers import SAMPLE_ROWS, count_title_rows, names_endpoints
 
 Rows = list[list[str]]
 _DAMAGE = (CalamineError, OSError, OverflowError, ValueError)

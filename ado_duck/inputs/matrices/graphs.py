@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array, inverse
-from ado_duck.core.graph import Graph, check_size
+from ado_duck.core.graphs.graph import Graph, check_size
 from ado_duck.inputs.matrices.checks import checked_blocks
 from ado_duck.inputs.matrices.matrix import DistanceMatrix
 

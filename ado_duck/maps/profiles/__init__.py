@@ -10,7 +10,7 @@ from ado_duck.core import sql
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError, not_one_of
 from ado_duck.inputs.formats.source import Source, suffix_of
-from ado_duck.inputs.opening import MissingInput, local_path, open_table
+from ado_duck.inputs.sources.opening import MissingInput, local_path, open_table
 
 STOCK = ("car", "bike", "foot")  # the default first
 CLOSED, LOCAL, OPEN = range(3)

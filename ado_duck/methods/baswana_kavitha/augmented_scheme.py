@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters, bunches_of
+from ado_duck.core.algorithms.levels import Pivots, find_pivots
+from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Adjacency, Array, Bunches, offsets_of
-from ado_duck.core.clusters import Clusters, bunches_of
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Pivots, find_pivots
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.baswana_kavitha.estimates import follow_arcs, follow_rows, grouped
 from ado_duck.methods.baswana_kavitha.scheme import go_through_pivots, halving_levels, search_levels, served
 from ado_duck.methods.baswana_kavitha.skipping_search import skipping_clusters

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters, bunches_of, cluster_entry_bytes
+from ado_duck.core.algorithms.levels import Pivots, find_pivots, sample_levels, useful_levels
+from ado_duck.core.algorithms.sweeps import Survey, surveyed
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import Clusters, bunches_of, cluster_entry_bytes
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Pivots, find_pivots, sample_levels, useful_levels
-from ado_duck.core.sweeps import Survey, surveyed
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.methods import DEFAULT
@@ -21,10 +21,10 @@ from ado_duck.methods.baswana_kavitha.emulator import emulator
 from ado_duck.methods.baswana_kavitha.estimates import check_room
 from ado_duck.methods.baswana_kavitha.scheme import halving_levels, scheme_rows
 from ado_duck.methods.baswana_kavitha.skipping_search import skipping_clusters
-from ado_duck.methods.room import expected_labels_must_fit
+from ado_duck.methods.memory_budget import expected_labels_must_fit
 from ado_duck.options import Options
 from ado_duck.shapes.labels.pivots import PivotLabels
-from ado_duck.shapes.matrix.triangle import Matrix
+from ado_duck.shapes.matrix.tables import Matrix
 from ado_duck.shapes.shape import Built
 
 _TOLERANCE = 2  # times the expected size; by Markov's inequality, half of all samples at least stay below it

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.levels import find_pivots
-from ado_duck.core.sweeps import surveyed
+from ado_duck.core.algorithms.levels import find_pivots
+from ado_duck.core.algorithms.sweeps import surveyed
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.methods.baswana_kavitha.estimates import check_room
 from ado_duck.methods.baswana_kavitha.scheme import go_through_pivots, halving_levels, scheme_rows
 from ado_duck.options import Options
-from ado_duck.shapes.matrix.triangle import Matrix
+from ado_duck.shapes.matrix.tables import Matrix
 from ado_duck.shapes.shape import Built
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.job import Job
-from ado_duck.core.rows import adjacency
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import adjacency
 from ado_duck.methods.baswana_kavitha.estimates import follow_arcs, grouped
 from ado_duck.methods.baswana_kavitha.light_edges import light_edges
 

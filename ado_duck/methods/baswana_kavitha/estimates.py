@@ -3,12 +3,12 @@
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array, Bunches, offsets_of
-from ado_duck.core.compiling import kernel
-from ado_duck.core.job import Job
-from ado_duck.core.rows import distribute
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import distribute
 from ado_duck.errors import too_large
 from ado_duck.methods import DEFAULT
-from ado_duck.shapes.matrix.triangle import pair_count
+from ado_duck.shapes.matrix.tables import pair_count
 
 _LEAST_ROWS = 4
 

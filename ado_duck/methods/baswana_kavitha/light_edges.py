@@ -3,7 +3,7 @@
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
+from ado_duck.core.execution.compiling import kernel
 
 
 def light_edges(graph: Adjacency, radius: Array, added: Adjacency | None = None) -> Adjacency:

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, offer, pending, relax, settle
+from ado_duck.core.algorithms.levels import Pivots
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Pivots
-from ado_duck.core.search import Search, clear, new_search, offer, pending, relax, settle
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.baswana_kavitha.estimates import follow_arcs, follow_rows, grouped
 from ado_duck.methods.baswana_kavitha.light_edges import light_edges
 

@@ -6,11 +6,11 @@ is nearer to the centre than that. So each vertex keeps its arcs in a heap, with
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import Clusters
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.job import Job
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
 
 _BUFFER_ENTRIES = 1 << 18
 

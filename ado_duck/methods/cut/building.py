@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job, TooLarge
+from ado_duck.core.execution.job import Job, TooLarge
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError, too_large
 from ado_duck.methods import DEFAULT
 from ado_duck.methods.cut.hierarchy import contracted
 from ado_duck.methods.cut.ordering import core_of, ordered
 from ado_duck.methods.cut.weighing import weighed
 from ado_duck.options import Options
-from ado_duck.shapes.cut.labels import CutLabels
+from ado_duck.shapes.cut.tables import CutLabels
 from ado_duck.shapes.cut.tree import Tree
 from ado_duck.shapes.shape import Built
 

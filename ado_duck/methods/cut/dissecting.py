@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.job import Job
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
 
 _CORNERS = 3
 _END, _LONGER_END = (

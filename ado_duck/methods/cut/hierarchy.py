@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array, offsets_of
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.rows import distribute, one_way
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.graphs.compressed_rows import distribute, one_way
 from ado_duck.shapes.cut.tree import Tree
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.quotients import find_leader
 from ado_duck.core.arrays import Adjacency, Array, inverse
-from ado_duck.core.compiling import kernel
-from ado_duck.core.job import Job
-from ado_duck.core.quotients import find_leader
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.cut.dissecting import Neighbours, dissected
 
 _LOW_DEGREE = 3  # linking so few neighbours to each other adds no more edges than it removes

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ado_duck.core.arrays import Array, inverse
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job, TooLarge
-from ado_duck.core.rows import adjacency
+from ado_duck.core.execution.job import Job, TooLarge
+from ado_duck.core.graphs.compressed_rows import adjacency
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.cut.building import labelled
 from ado_duck.methods.cut.ordering import Ranking, core_of, ordered, ranked
 from ado_duck.options import Options
-from ado_duck.shapes.cut.labels import CutLabels
+from ado_duck.shapes.cut.tables import CutLabels
 from ado_duck.shapes.cut.tree import Tree
 from ado_duck.shapes.shape import Built
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array, Shortcuts
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.cut.hierarchy import Hierarchy, find_arc
 from ado_duck.shapes.cut import LONGEST, NO_WAY
 from ado_duck.shapes.cut.tree import Tree

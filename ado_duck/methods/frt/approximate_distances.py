@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.frt.levelled_buckets import (
     SHRINKAGE,
     Buckets,

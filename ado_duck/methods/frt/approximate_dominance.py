@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters
+from ado_duck.core.algorithms.quotients import Quotient, Quotients
 from ado_duck.core.arrays import Adjacency, Array, inverse, offsets_of, ranges
-from ado_duck.core.clusters import Clusters
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.quotients import Quotient, Quotients
+from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.methods.frt.levelled_buckets import (
     NEGLIGIBLE,
     SHRINKAGE,

@@ -5,17 +5,17 @@ from functools import partial
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters, dominated_clusters
+from ado_duck.core.algorithms.sweeps import surveyed
+from ado_duck.core.algorithms.trees import Tree
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import Clusters, dominated_clusters
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import surveyed
-from ado_duck.core.trees import Tree
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.frt.approximate_dominance import ApproximateDominance
 from ado_duck.methods.frt.embedding import frt_tree, random_beta
 from ado_duck.methods.ramsey.partition_trees import PartitionTrees
 from ado_duck.options import Options
-from ado_duck.shapes.forest.trees import LEAF_BYTES, Forest, PaddedTree
+from ado_duck.shapes.forest.tables import LEAF_BYTES, Forest, PaddedTree
 from ado_duck.shapes.shape import Built
 
 _DEFAULT_TREES = 8

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from ado_duck.core.algorithms.sweeps import surveyed
+from ado_duck.core.algorithms.trees import Tree
 from ado_duck.core.arrays import Array
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import surveyed
-from ado_duck.core.trees import Tree
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.frt.approximate_dominance import OVERESTIMATE
 from ado_duck.methods.frt.building import dominance
 from ado_duck.methods.frt.embedding import frt_tree, random_beta

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters
+from ado_duck.core.algorithms.trees import Tree, tree_of
 from ado_duck.core.arrays import Array
-from ado_duck.core.clusters import Clusters
-from ado_duck.core.compiling import kernel
-from ado_duck.core.trees import Tree, tree_of
+from ado_duck.core.execution.compiling import kernel
 
 _TOP, _BOTTOM = 2000, -2000  # beyond the exponents of all floats
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.compiling import inlined, leading_zeros, trailing_zeros
+from ado_duck.core.execution.compiling import inlined, leading_zeros, trailing_zeros
 
 SHRINKAGE = 3  # rounding divides a weight by less than this
 NEGLIGIBLE = 2.0**-50  # a weight up to this share of the distance so far counts as zero (section 3.2)

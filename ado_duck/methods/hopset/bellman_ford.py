@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters
+from ado_duck.core.algorithms.levels import Cut
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import Clusters
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.levels import Cut
+from ado_duck.core.execution.compiling import inlined, kernel
 
 REACHED, WAITING, ROUNDS, MOST_ROUNDS, SCANNED = range(5)
 _LOOSE = 1 + 2.0**-20  # more than any sum of weights is off by

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
-from ado_duck.core.job import Job
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
 
 _ROUNDING = 1 + 2.0**-20  # more than any sum of weights is off by
 

@@ -5,12 +5,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ado_duck.core.algorithms.levels import Cut
+from ado_duck.core.algorithms.sweeps import surveyed
 from ado_duck.core.arrays import Adjacency, Array, Bunches, inverse
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job, TooLarge
-from ado_duck.core.levels import Cut
-from ado_duck.core.rows import adjacency, mirrored, one_way
-from ado_duck.core.sweeps import surveyed
+from ado_duck.core.execution.job import Job, TooLarge
+from ado_duck.core.graphs.compressed_rows import adjacency, mirrored, one_way
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.hopset.bounds import longest_climb, most_hops
 from ado_duck.methods.pruned.bunches import entry_bytes, pruned_bunches
 from ado_duck.methods.pruned.contraction import Hierarchy, contract, with_core_order

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters, Grower
+from ado_duck.core.algorithms.levels import Cut
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import Clusters, Grower
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Cut
-from ado_duck.core.rows import adjacency
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import adjacency
 from ado_duck.methods.hopset.bellman_ford import (
     MOST_ROUNDS,
     SCANNED,

@@ -5,20 +5,20 @@ from contextlib import AbstractContextManager, suppress
 
 import numpy as np
 
+from ado_duck.core.algorithms.levels import Cut, cut_at, find_pivots, sample_levels, useful_levels
+from ado_duck.core.algorithms.sweeps import Survey, distance_type, surveyed
 from ado_duck.core.arrays import Adjacency, Array, Bunches, Shortcuts, inverse, offsets_of, stacked
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job, TooLarge
-from ado_duck.core.levels import Cut, cut_at, find_pivots, sample_levels, useful_levels
-from ado_duck.core.rows import mirrored, renumbered
-from ado_duck.core.sweeps import Survey, distance_type, surveyed
+from ado_duck.core.execution.job import Job, TooLarge
+from ado_duck.core.graphs.compressed_rows import mirrored, renumbered
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import warn
+from ado_duck.methods.memory_budget import labels_must_fit, sampled_vertices
 from ado_duck.methods.pruned.bunch_sizes import mean_bunch_sizes
 from ado_duck.methods.pruned.bunches import bunches_of_first, entry_bytes, pruned_bunches
 from ado_duck.methods.pruned.contraction import Hierarchy, contract, with_core_order
 from ado_duck.methods.pruned.path_cover import path_cover_order
 from ado_duck.methods.pruned.waves import has_equal_weights, wave_bunches, wave_work
 from ado_duck.methods.pruned.widening import widened
-from ado_duck.methods.room import labels_must_fit, sampled_vertices
 from ado_duck.options import Options
 from ado_duck.shapes.labels.hubs import HubLabels
 from ado_duck.shapes.shape import Built

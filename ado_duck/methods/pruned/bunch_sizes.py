@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array, Bunches, stacked
-from ado_duck.core.compiling import kernel
-from ado_duck.core.job import Job
-from ado_duck.core.search import Search, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
 
 
 def mean_bunch_sizes(graph: Adjacency, ranks: Array, levels: Array, vertices: Array, job: Job) -> Array:

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.algorithms.levels import Cut
 from ado_duck.core.arrays import Adjacency, Array, Bunches, offsets_of, unreached
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Cut
-from ado_duck.core.rows import distribute, reversed_arcs
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import distribute, reversed_arcs
 from ado_duck.methods.pruned.contraction import Hierarchy
 
 # Centres of one batch cannot prune each other, so a batch is small beside the number of centres before it.

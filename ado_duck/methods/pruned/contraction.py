@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array, Shortcuts, inverse, offsets_of, ranges
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.job import Job
-from ado_duck.core.rows import renumbered, reversed_arcs
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import renumbered, reversed_arcs
 from ado_duck.methods.pruned.small_worlds import is_small_world
 
 _MAX_DEGREE = 100

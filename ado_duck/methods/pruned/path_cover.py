@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
-from ado_duck.core.job import Job
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
 
 _FEWEST_TREES, _ENOUGH_TREES = 16, 100
 _DOUBT = 20  # entries added to each cost, so that a vertex seen in few trees does not win by luck

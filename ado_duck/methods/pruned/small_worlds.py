@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import kernel
 
 _BALLS, _BALL_SIZE = 6, 2048
 

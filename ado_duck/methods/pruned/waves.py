@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.levels import Cut
+from ado_duck.core.algorithms.sweeps import nearest_centres, surveyed
 from ado_duck.core.arrays import Adjacency, Array, Bunches, line_aligned, offsets_of
-from ado_duck.core.compiling import inlined, kernel, trailing_zeros
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Cut
-from ado_duck.core.rows import distribute, renumbered, reversed_arcs
-from ado_duck.core.sweeps import nearest_centres, surveyed
+from ado_duck.core.execution.compiling import inlined, kernel, trailing_zeros
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import distribute, renumbered, reversed_arcs
 from ado_duck.methods.pruned.bunches import entry_bytes
 
 _WORDS = 4  # so that what a wave holds for a vertex fills a cache line

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.levels import Cut
+from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.job import Job
-from ado_duck.core.levels import Cut
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.pruned.bunch_sizes import exact_bunches
 
 _BUDGET = 1.5  # times the entries of stretch 3

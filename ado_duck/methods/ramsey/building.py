@@ -4,9 +4,9 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import surveyed
+from ado_duck.core.algorithms.sweeps import surveyed
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.ramsey.partition_trees import RATIO, SLACK, PartitionTrees
 from ado_duck.methods.ramsey.peeling import answering_trees, choose_k, peel
 from ado_duck.options import Options

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, new_search, offer, pending, relax, settle
+from ado_duck.core.algorithms.sweeps import nearest_centres
+from ado_duck.core.algorithms.trees import Tree, leaf_gaps
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.search import Search, new_search, offer, pending, relax, settle
-from ado_duck.core.sweeps import nearest_centres
-from ado_duck.core.trees import Tree, leaf_gaps
-from ado_duck.shapes.gaps import Gaps, index_gaps, largest_gap
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.shapes.common.range_maximum import Gaps, index_gaps, largest_gap
 
 if TYPE_CHECKING:
     from ado_duck.methods.hopset.rounds import Rounds

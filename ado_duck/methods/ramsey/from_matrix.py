@@ -3,8 +3,8 @@
 import contextlib
 import dataclasses
 
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.matrices.graphs import complete_graph

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.hopset.bounds import hops_within
 from ado_duck.methods.hopset.building import Edges
 from ado_duck.methods.hopset.rounds import Rounds, extra_edges

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.quotients import Quotient, Quotients
+from ado_duck.core.algorithms.trees import Tree, tree_of
 from ado_duck.core.arrays import Adjacency, Array, offsets_of
-from ado_duck.core.compiling import kernel
-from ado_duck.core.quotients import Quotient, Quotients
-from ado_duck.core.trees import Tree, tree_of
+from ado_duck.core.execution.compiling import kernel
 from ado_duck.methods.ramsey.partitions import Partition, ckr_partition, padding, random_radius
 
 RATIO = 8  # between one scale and the next

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import Clusters, dominated_clusters
+from ado_duck.core.algorithms.dijkstra import Search, new_search, offer, pending, relax, settle
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import Clusters, dominated_clusters
-from ado_duck.core.compiling import kernel
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.search import Search, new_search, offer, pending, relax, settle
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.options import Options
 
 

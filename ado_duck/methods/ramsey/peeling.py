@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ado_duck.core.algorithms.trees import Tree, restricted
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.job import Job
-from ado_duck.core.trees import Tree, restricted
+from ado_duck.core.execution.job import Job
 from ado_duck.errors import AdoError
 from ado_duck.methods import DEFAULT
 from ado_duck.methods.ramsey.certifying import certified
 from ado_duck.options import MAX_K, Options
-from ado_duck.shapes.forest.trees import LEAF_BYTES, Forest, PaddedTree
+from ado_duck.shapes.forest.tables import LEAF_BYTES, Forest, PaddedTree
 
 if TYPE_CHECKING:
     from ado_duck.methods.hopset.rounds import Rounds

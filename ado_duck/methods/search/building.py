@@ -3,13 +3,13 @@
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array, inverse, offsets_of
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.rows import one_way
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import one_way
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.search.landmarks import hops_from_first, lengths_from_first
 from ado_duck.methods.search.ranks import ranks_of
 from ado_duck.options import Options
-from ado_duck.shapes.search.searched import Searched
+from ado_duck.shapes.search.tables import Searched
 from ado_duck.shapes.shape import Built
 
 _MOST_BYTES = 64  # of a vertex's distances to and from landmarks

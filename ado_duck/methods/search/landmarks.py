@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel, trailing_zeros
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.execution.compiling import kernel, trailing_zeros
+from ado_duck.core.execution.job import Job
 from ado_duck.shapes.search import MANY_HOPS, NO_WAY
 
 

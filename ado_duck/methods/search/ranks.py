@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.quotients import find_leader
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import kernel
-from ado_duck.core.components import strong_components
-from ado_duck.core.job import Job
-from ado_duck.core.quotients import find_leader
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.components import strong_components
 
 
 def ranks_of(arcs: list[Adjacency], job: Job) -> Array:

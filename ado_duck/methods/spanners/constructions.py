@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import grow_clusters
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.algorithms.levels import cut_at, find_pivots, sample_levels, useful_levels
 from ado_duck.core.arrays import Adjacency, Array, offsets_of
-from ado_duck.core.clusters import grow_clusters
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.levels import cut_at, find_pivots, sample_levels, useful_levels
-from ado_duck.core.rows import adjacency
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.compressed_rows import adjacency
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.spanners import CONSTRUCTIONS
 from ado_duck.options import Options
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pyarrow as pa
 
+from ado_duck.core.algorithms.clusters import Clusters, grower
+from ado_duck.core.algorithms.levels import Cut
 from ado_duck.core.arrays import Adjacency, Array, offsets_of
-from ado_duck.core.clusters import Clusters, grower
-from ado_duck.core.levels import Cut
-from ado_duck.core.rows import distribute
-from ado_duck.shapes.lists import list_table
+from ado_duck.core.graphs.compressed_rows import distribute
+from ado_duck.shapes.common.lists import list_table
 
 BLOCK_ENTRIES = 1 << 21  # about what a worker holds at once, of clusters or of bunches
 

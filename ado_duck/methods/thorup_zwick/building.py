@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.clusters import (
+from ado_duck.core.algorithms.clusters import (
     TooManyEntries,
     bunches_of,
     cluster_entry_bytes,
@@ -20,9 +19,7 @@ from ado_duck.core.clusters import (
     grower,
     parents_of,
 )
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.levels import (
+from ado_duck.core.algorithms.levels import (
     SIZE_TOLERANCE,
     Pivots,
     cut_at,
@@ -30,8 +27,11 @@ from ado_duck.core.levels import (
     sample_levels,
     useful_levels,
 )
-from ado_duck.core.sweeps import Survey, nearest_centres, surveyed
-from ado_duck.methods.room import labels_must_fit, sampled_vertices
+from ado_duck.core.algorithms.sweeps import Survey, nearest_centres, surveyed
+from ado_duck.core.arrays import Adjacency, Array
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
+from ado_duck.methods.memory_budget import labels_must_fit, sampled_vertices
 from ado_duck.methods.thorup_zwick.hitting_sets import hitting_levels
 from ado_duck.options import Options
 from ado_duck.shapes.labels.pivots import PivotLabels

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ado_duck.core.algorithms.clusters import cluster_entry_bytes
+from ado_duck.core.algorithms.levels import SIZE_TOLERANCE, Pivots, sample_levels, useful_levels
 from ado_duck.core.arrays import FAR, Array, Bunches, offsets_of
-from ado_duck.core.clusters import cluster_entry_bytes
-from ado_duck.core.graph import Graph
-from ado_duck.core.job import Job
-from ado_duck.core.levels import SIZE_TOLERANCE, Pivots, sample_levels, useful_levels
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.matrices.checks import checked_blocks
 from ado_duck.inputs.matrices.graphs import vertices_of
-from ado_duck.methods.room import expected_labels_must_fit
+from ado_duck.methods.memory_budget import expected_labels_must_fit
 from ado_duck.options import Options
 from ado_duck.shapes.labels.pivots import PivotLabels
 from ado_duck.shapes.shape import Built

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array, offsets_of
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.core.job import Job
-from ado_duck.core.search import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.job import Job
 
 
 def hitting_levels(graph: Adjacency, centre_count: int, k: int, job: Job) -> Array:

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ado_duck.core.arrays import Array, offsets_of
-from ado_duck.core.compiling import inlined, kernel
-from ado_duck.shapes.gaps import Gaps, index_gaps, largest_gap
+from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.shapes.common.range_maximum import Gaps, index_gaps, largest_gap
 
 
 class Tree(NamedTuple):

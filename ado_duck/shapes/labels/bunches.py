@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import FAR, Array, Bunches, offsets_of
-from ado_duck.core.rows import distribute
-from ado_duck.shapes.lists import check_range, list_columns, list_table
+from ado_duck.core.graphs.compressed_rows import distribute
+from ado_duck.shapes.common.lists import check_range, list_columns, list_table
 from ado_duck.shapes.shape import Reader
 
 

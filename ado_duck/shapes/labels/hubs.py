@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ado_duck.core.arrays import Array, Bunches, stacked, unreached
 from ado_duck.shapes.labels.bunches import bunch_table, read_bunches, sql_values_of
-from ado_duck.shapes.labels.queries import best_shared_hub, sign_bunches
+from ado_duck.shapes.labels.distances import best_shared_hub, sign_bunches
 from ado_duck.shapes.labels.top_hubs import TopHubs, answer_far_pairs, top_hubs
 from ado_duck.shapes.shape import Reader
 

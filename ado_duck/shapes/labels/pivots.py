@@ -5,11 +5,11 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
+from ado_duck.core.algorithms.levels import Pivots
 from ado_duck.core.arrays import Array, Bunches, ranges
-from ado_duck.core.levels import Pivots
+from ado_duck.shapes.common.lists import check_range, list_columns
 from ado_duck.shapes.labels.bunches import bunch_table, read_bunches, sql_values_of, two_sided
-from ado_duck.shapes.labels.queries import best_pivot, hash_bunches
-from ado_duck.shapes.lists import check_range, list_columns
+from ado_duck.shapes.labels.distances import best_pivot, hash_bunches
 from ado_duck.shapes.shape import Damaged, Reader
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array, Bunches, line_aligned, unreached
-from ado_duck.core.compiling import inlined, kernel, prefetch
+from ado_duck.core.execution.compiling import inlined, kernel, prefetch
 
 _TOP = 48
 _WORDS = 8

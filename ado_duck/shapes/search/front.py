@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import inlined
+from ado_duck.core.execution.compiling import inlined
 
 SETTLED, WAITING, WORK, _SCANNED = range(4)
 ARC_WORK, VERTEX_WORK = 4, 32  # with weights, in arcs of a breadth-first search

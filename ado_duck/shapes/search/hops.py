@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import inlined, kernel, prefetch
+from ado_duck.core.execution.compiling import inlined, kernel, prefetch
 from ado_duck.shapes.search import MANY_HOPS
 from ado_duck.shapes.search.index import (
     DETOUR,

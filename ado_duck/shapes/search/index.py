@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.compiling import inlined
+from ado_duck.core.execution.compiling import inlined
 
 DISTANCE, DETOUR, PATH = range(3)  # the questions
 SPELL = 1 << 23  # work, in arcs of a breadth-first search, after which a kernel returns to Python

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.core.clusters import bunches_of
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import nearest_centres
+from ado_duck.core.algorithms.clusters import bunches_of
+from ado_duck.core.algorithms.sweeps import nearest_centres
+from ado_duck.core.execution.job import Job
 from ado_duck.errors import AdoError
 from ado_duck.methods.baswana_kavitha.emulator import emulator
 from ado_duck.methods.baswana_kavitha.scheme import halving_levels

@@ -8,7 +8,7 @@ from hypothesis import given
 from scipy.sparse import csr_array
 
 import ado_duck
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.cut import dissecting
 from tests.graphs import Sample, sample, samples
 

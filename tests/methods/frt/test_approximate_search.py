@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ado_duck.core.clusters import Clusters, dominated_clusters
-from ado_duck.core.rows import adjacency
+from ado_duck.core.algorithms.clusters import Clusters, dominated_clusters
+from ado_duck.core.graphs.compressed_rows import adjacency
 from ado_duck.methods.frt import approximate_distances as rounds
 from ado_duck.methods.frt.approximate_distances import approximate_distances
 from ado_duck.methods.frt.approximate_dominance import OVERESTIMATE, ApproximateDominance

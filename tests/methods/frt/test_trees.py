@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ado_duck.core.clusters import bunches_of, dominated_clusters
+from ado_duck.core.algorithms.clusters import bunches_of, dominated_clusters
 from ado_duck.methods.frt.building import embeddings
 from ado_duck.methods.frt.embedding import frt_tree
 from ado_duck.options import Options
-from ado_duck.shapes.forest.trees import Forest, PaddedTree
+from ado_duck.shapes.forest.tables import Forest, PaddedTree
 from tests.graphs import assert_promise, in_memory, sample, samples, seeds
 from tests.methods.trees import (
     assert_well_formed,

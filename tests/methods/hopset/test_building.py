@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.hopset import building
 from ado_duck.methods.hopset.building import Edges, hop_set
 from tests.databases import SHELL, rows

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.core.job import Job
-from ado_duck.core.sweeps import surveyed
+from ado_duck.core.algorithms.sweeps import surveyed
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.hopset.rounds import Rounds, extra_edges
 from ado_duck.methods.ramsey.certifying import certified
 from ado_duck.methods.ramsey.parallel import HopSets, ParallelTrees

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ado_duck
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.methods import parse_options
 from ado_duck.methods.pruned import building
 from tests.databases import rows

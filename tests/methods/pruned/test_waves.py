@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck import AdoError
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.methods import parse_options
 from ado_duck.methods.pipeline import run_method
 from ado_duck.methods.pruned import building, waves

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ado_duck.core.clusters import dominated_clusters
-from ado_duck.core.trees import tree_of
+from ado_duck.core.algorithms.clusters import dominated_clusters
+from ado_duck.core.algorithms.trees import tree_of
 from ado_duck.errors import AdoError
 from ado_duck.methods.frt.embedding import frt_tree, random_beta
 from ado_duck.methods.ramsey import peeling

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ado_duck.core.sweeps import surveyed
+from ado_duck.core.algorithms.sweeps import surveyed
 from ado_duck.methods.ramsey.partition_trees import SLACK, PartitionTrees
 from ado_duck.methods.ramsey.partitions import ckr_partition, padding, random_radius
 from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds

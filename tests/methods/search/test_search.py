@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.methods.search import building
-from ado_duck.questions import searched_sets
+from ado_duck.shapes.search import sets
 from ado_duck.shapes.search.index import DISTANCE
 from tests.databases import all_pairs, one, rows
 from tests.graphs import Sample, assert_promise, in_memory, sample, samples
@@ -87,7 +87,7 @@ def test_a_sum_is_rounded_once(con):
 @pytest.mark.parametrize(("weights", "directed"), [("equal", False), ("equal", True), ("huge range", True)])
 def test_pairs_sets_and_the_stored_macros_agree(con, monkeypatch, weights, directed):
     monkeypatch.setattr(building, "_MOST_BYTES", 1)
-    monkeypatch.setattr(searched_sets, "is_worth_searching", lambda *_: True)
+    monkeypatch.setattr(sets, "is_worth_searching", lambda *_: True)
     graph = sample("sparse", weights, 45)
     oracle, everyone, few = built(con, graph, directed), list(range(45)), list(range(0, 45, 4))
     answers = oracle.distance(np.c_[everyone], everyone)

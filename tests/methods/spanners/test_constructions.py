@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.core.job import Job
+from ado_duck.core.execution.job import Job
 from ado_duck.inputs.reading import read_input
 from ado_duck.methods.spanners import CONSTRUCTIONS
 from ado_duck.methods.spanners import constructions as spanners

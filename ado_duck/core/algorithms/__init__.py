@@ -1,0 +1,1 @@
+"""The searches, hierarchies and trees that several methods share."""

@@ -1,0 +1,65 @@
+"""Thorup and Zwick's hierarchy A₀ ⊇ A₁ ⊇ …, held as the highest level of each vertex."""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ado_duck.core.algorithms.sweeps import nearest_centres
+from ado_duck.core.arrays import Adjacency, Array
+from ado_duck.core.execution.job import Job
+
+# A sample is drawn again above this many times its expected size. By Markov's inequality, half stay below.
+SIZE_TOLERANCE = 2
+
+
+class Pivots(NamedTuple):
+    """Each vertex's nearest centre of each level, indexed [vertex, level]."""
+
+    centres: Array  # int32; -1 where the vertex's component has no centre of that level
+    distances: Array
+
+
+class Cut(NamedTuple):
+    """Thorup and Zwick's cut: v keeps centre w only at a distance below radius[level[w], v]."""
+
+    level: Array
+    radius: Array
+
+
+def useful_levels(vertex_count: int, k: int) -> int:
+    """More than log₂ n levels make nothing smaller, and fewer than k keep the promise."""
+    return min(k, max(vertex_count.bit_length(), 1))
+
+
+def sample_levels(vertex_count: int, k: int, random: np.random.Generator, base: float = 0) -> Array:
+    """Each level keeps a vertex of the one below with probability base^(-1/k); by default the base is n."""
+    draws = random.random(vertex_count)
+    level = np.zeros(vertex_count, np.uint8)
+    for i in range(1, k):
+        level += draws < (base or max(vertex_count, 1)) ** (-i / k)
+    return level
+
+
+def find_pivots(graph: Adjacency, level: Array, k: int, job: Job) -> Pivots:
+    return pivots_by(functools.partial(nearest_centres, graph), level, k, job)
+
+
+def pivots_by(search: Callable[[Array], tuple[Array, Array]], level: Array, k: int, job: Job) -> Pivots:
+    """`search` does what `nearest_centres` does."""
+    n = len(level)
+    above = job.split(k - 1, lambda i, _stop, _thread: search(np.flatnonzero(level > i)), most=1)
+    centres = np.stack([np.arange(n, dtype=np.int32), *(nearest for nearest, _ in above)], axis=1)
+    distances = np.stack([np.zeros(n), *(distance for _, distance in above)], axis=1)
+    for i in reversed(range(k - 1)):  # step (*) of their figure 5: ties go to the higher level
+        tied = distances[:, i] == distances[:, i + 1]
+        centres[tied, i] = centres[tied, i + 1]
+    return Pivots(centres, distances)
+
+
+def cut_at(pivots: Pivots, level: Array, limit: float) -> Cut:
+    """The cut, which also drops detours longer than `limit`, as they might not fit the distances' type."""
+    radius = np.full(pivots.distances.shape[::-1], limit + 1)
+    np.minimum(radius[:-1], pivots.distances.T[1:], out=radius[:-1])
+    return Cut(level, radius)

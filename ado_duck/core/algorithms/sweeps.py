@@ -1,0 +1,98 @@
+"""Searches that cover the whole graph once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
+from ado_duck.core.arrays import FAR, Adjacency, Array
+from ado_duck.core.execution.compiling import kernel
+from ado_duck.core.graphs.compressed_rows import renumbered
+
+_BALL_SIZE = 256
+
+
+class Survey(NamedTuple):
+    order: Array  # the original vertex for each new number
+    diameter: float  # no finite distance is above this
+    dtype: np.dtype[Any]  # the narrowest type that holds every distance exactly
+
+    @property
+    def limit(self) -> float:
+        """Longer detours are of no use, and might not fit the type."""
+        return self.diameter if self.dtype.kind == "i" else np.inf
+
+
+def surveyed(graph: Adjacency, first: Array | None = None) -> tuple[Adjacency, Survey]:
+    """The graph renumbered so that neighbours are close in memory, and what a search of it found.
+
+    The vertices in `first` get the lowest numbers.
+    """
+    order = np.empty(graph.vertex_count, np.uint32)
+    diameter = 2 * _search_components(graph, new_search(graph), np.zeros(len(order), np.bool_), order)
+    swept, order = order, np.empty_like(order)
+    _group_into_balls(graph, swept, np.zeros(len(order), np.bool_), order)
+    if first is not None:
+        order = order[np.argsort(~np.isin(order, first), kind="stable")]
+    return renumbered(graph, order), Survey(order, diameter, distance_type(graph.weights, diameter))
+
+
+def distance_type(weights: Array, longest: float) -> np.dtype[Any]:
+    is_narrow = longest < FAR // 2 and np.array_equal(weights, np.floor(weights))
+    return np.dtype(np.int32 if is_narrow else np.float64)
+
+
+def nearest_centres(graph: Adjacency, centres: Array) -> tuple[Array, Array]:
+    """Each vertex's nearest centre (-1 where its component has none), and the distance to it."""
+    search = new_search(graph)
+    nearest = np.full(graph.vertex_count, -1, np.int32)
+    _search_from_all(graph, centres.astype(np.uint32), search, nearest)
+    return nearest, search.distance
+
+
+@kernel
+def _search_components(graph: Adjacency, search: Search, seen: Array, order: Array) -> float:
+    count, radius = 0, 0.0
+    for root in range(len(order)):
+        if seen[root]:
+            continue
+        start(search, root)
+        while pending(search):
+            vertex = settle(search)
+            seen[vertex], order[count] = True, vertex
+            count += 1
+            radius = max(radius, search.distance[vertex])
+            for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+                relax(search, graph, vertex, arc)
+        clear(search)
+    return radius
+
+
+@kernel
+def _group_into_balls(graph: Adjacency, roots: Array, placed: Array, order: Array) -> None:
+    """From each root that is still free, take the nearest free vertices in hops."""
+    count = 0
+    for root in roots:
+        if placed[root]:
+            continue
+        placed[root], order[count] = True, root
+        scanned, full = count, count + _BALL_SIZE
+        count += 1
+        while scanned < count < full:
+            for arc in range(graph.offsets[order[scanned]], graph.offsets[order[scanned] + 1]):
+                if not placed[graph.targets[arc]]:
+                    placed[graph.targets[arc]], order[count] = True, graph.targets[arc]
+                    count += 1
+            scanned += 1
+
+
+@kernel
+def _search_from_all(graph: Adjacency, centres: Array, search: Search, nearest: Array) -> None:
+    for centre in centres:
+        start(search, centre)
+        nearest[centre] = centre
+    while pending(search):
+        vertex = settle(search)
+        for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
+            if relax(search, graph, vertex, arc):
+                nearest[graph.targets[arc]] = nearest[vertex]

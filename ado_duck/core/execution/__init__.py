@@ -1,0 +1,1 @@
+"""How work runs: compiled kernels, the threads and memory of a job, and Ctrl-C."""

@@ -1,0 +1,1 @@
+"""The checked graph that every method starts from, its input's edges, and compressed rows."""

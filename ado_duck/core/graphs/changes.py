@@ -1,0 +1,57 @@
+"""How a graph differs from the one that an oracle was built on."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ado_duck.core import id_types
+from ado_duck.core.arrays import Array
+from ado_duck.core.graphs.graph import Graph
+
+
+class Changes(NamedTuple):
+    numbers: Array  # the old number of each vertex; -1 for a new one
+    vertices_added: int
+    vertices_removed: int
+    added: int  # edges
+    removed: int
+    changed: int  # in weight
+
+    @property
+    def are_none(self) -> bool:
+        return not any(self[1:])
+
+
+def changes_between(old: Graph, new: Graph, find: Callable[[pa.Array], Array]) -> Changes:
+    """`find` gives the old numbers of ids of the old kind."""
+    if id_types.has_integer_keys(old.id_type) == id_types.has_integer_keys(new.id_type):
+        numbers = find(new.ids).astype(np.int64)
+    else:
+        places = pc.index_in(new.ids.cast("string"), old.ids.cast("string"))
+        numbers = places.fill_null(-1).to_numpy().astype(np.int64)
+    is_new = numbers < 0
+    fresh = int(np.count_nonzero(is_new))
+    distinct = np.where(is_new, len(old.ids) + np.cumsum(is_new) - 1, numbers)
+
+    def keys(a: Array, b: Array) -> Array:
+        return a << 32 | b if old.directed else np.minimum(a, b) << 32 | np.maximum(a, b)
+
+    old_keys = keys(old.sources.astype(np.int64), old.targets.astype(np.int64))
+    new_keys = keys(distinct[new.sources], distinct[new.targets])
+    before, after = old.weights, new.weights
+    if not np.array_equal(old_keys, new_keys):  # where only weights change, the edges keep their order
+        _, old_places, new_places = np.intersect1d(
+            old_keys, new_keys, assume_unique=True, return_indices=True
+        )
+        before, after = before[old_places], after[new_places]
+    return Changes(
+        numbers,
+        fresh,
+        len(old.ids) + fresh - len(new.ids),
+        len(new.weights) - len(after),
+        len(old.weights) - len(before),
+        int(np.count_nonzero(before != after)),
+    )

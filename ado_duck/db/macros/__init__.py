@@ -1,0 +1,1 @@
+"""The SQL of the macros and views that are stored with an oracle."""

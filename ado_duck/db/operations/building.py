@@ -1,0 +1,84 @@
+"""One build, from the user's edges to an oracle in memory."""
+
+import dataclasses
+from typing import Any
+
+import pyarrow as pa
+
+from ado_duck.core.arrays import Shortcuts
+from ado_duck.core.execution.job import Job
+from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.sql import Connection
+from ado_duck.db.storage.scope import Scope
+from ado_duck.db.storage.street_tables import credit_of
+from ado_duck.errors import AdoError, warn
+from ado_duck.inputs.matrices import DistanceMatrix
+from ado_duck.inputs.matrices.graphs import complete_graph
+from ado_duck.inputs.origin import Origin
+from ado_duck.inputs.reading import read_input
+from ado_duck.inputs.sources.osmnx import StandIn
+from ado_duck.inputs.tables.selecting import read_subset
+from ado_duck.maps.segments import with_index
+from ado_duck.methods import method_of
+from ado_duck.methods.pipeline import build_from_matrix, run_method
+from ado_duck.options import Options
+from ado_duck.oracles.info import describe, provenance
+from ado_duck.oracles.loaded import Loaded, Network
+from ado_duck.shapes.shape import Built
+
+
+def compute_oracle(con: Connection, edges: Any, options: Options, scope: Scope, job: Job) -> Loaded:
+    found, origin = read_input(con, edges, options)
+    oracle = oracle_of(*built_from(con, found, options, job), origin)
+    oracle.info |= provenance(origin.input, options, scope.qualified)
+    oracle.info["credit"] = credit_of(con, scope.database, oracle.info["qualified_input"])
+    return oracle
+
+
+def built_from(
+    con: Connection, found: Graph | DistanceMatrix, options: Options, job: Job
+) -> tuple[Graph, Options, Built]:
+    """The options come back with their sources as vertex numbers."""
+    if isinstance(found, Graph):
+        graph = found
+    elif options.sources is None:
+        graph, built = job.run(lambda: build_from_matrix(found, options, job))
+        return graph, options, built
+    else:
+        graph = complete_graph(found, job.memory)
+    if options.sources is not None:
+        options = dataclasses.replace(options, sources=read_subset(con, options.sources, graph, "sources"))
+        if not len(options.sources):
+            raise AdoError("sources is empty, so every answer would be NULL. Give at least one vertex.")
+    pa.default_memory_pool().release_unused()
+    return graph, options, job.run(lambda: run_method(graph, options, job))
+
+
+def oracle_of(graph: Graph, options: Options, built: Built, origin: Origin) -> Loaded:
+    """Its info lacks the provenance and the times."""
+    _warn_if_looser(options, built.stretch)
+    options = dataclasses.replace(options, method=built.method or options.method)
+    info = describe(graph, origin, options, built.shape.name, built.shape.entries, built.stretch, built.k)
+    graph = with_index(graph).renumbered(built.order)
+    return Loaded(info, graph.ids, built.shape, Network(graph, built.shortcuts or Shortcuts.none()))
+
+
+def _warn_if_looser(options: Options, stretch: float | None) -> None:
+    """On a spanner, `stretch` and `k` are the oracle's own, and the promise is the product."""
+    if stretch is None or (options.spanner or 1) < 3:  # a spanner's stretch is rounded down to an odd number
+        return
+    wanted = options.stretch or (1 if method_of(options).is_exact else None)
+    if options.k is not None or stretch > (wanted or stretch):
+        asked = f"stretch {wanted:g}" if wanted else f"k = {options.k}"
+        warn(
+            f"Answers may be up to {stretch:g} times the true distance, because {asked} holds only within the "
+            "spanner, whose own stretch multiplies it. Leave spanner out to keep the tighter promise."
+        )
+
+
+def stored_coordinates(oracle: Loaded) -> StandIn | None:
+    """For reading an input again, where the build's coordinates cannot be."""
+    if not oracle.info["has_coordinates"]:
+        return None
+    positions = oracle.links.tables["positions"]
+    return StandIn(pa.table({"id": oracle.ids, "lon": positions["lon"], "lat": positions["lat"]}))

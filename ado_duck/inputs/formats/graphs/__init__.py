@@ -1,0 +1,1 @@
+"""The file formats that are made for graphs."""

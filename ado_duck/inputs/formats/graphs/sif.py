@@ -1,0 +1,48 @@
+"""Cytoscape's simple interaction format: on each line a vertex, then perhaps a type of edge and its targets."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.formats.graphs.attributes import attributed_graph
+from ado_duck.inputs.formats.source import Source
+from ado_duck.inputs.formats.text import delimited
+from ado_duck.inputs.formats.text.cells import trimmed
+from ado_duck.inputs.formats.text.headers import names_endpoints
+from ado_duck.inputs.formats.text.lines import Lines, first, flags
+
+
+def read(source: Source) -> EdgeFile:
+    lines = Lines.of(source)
+    lines = lines.without(lines.blank() | lines.starting("# "))
+    if not lines.size:
+        raise source.error("The file is empty. Check that it is the right one.")
+    # In a file with any tab, names may hold spaces.
+    has_tabs = pc.match_substring(lines.texts, "\t").true_count > 0
+    words = pc.split_pattern(lines.texts, "\t") if has_tabs else lines.words()
+    top = words[0].as_py()
+    if len(top) > 1 and names_endpoints(top[:2]) and len(top[0]) > 1:
+        return delimited.read(source)
+    # Pathway Commons heads its columns PARTICIPANT_A, INTERACTION_TYPE, PARTICIPANT_B, and may add more.
+    if len(top) > 2 and len(top[0]) > 1 and (names_endpoints(top[:3:2]) or top[1] == "INTERACTION_TYPE"):
+        if len(top) > 3:
+            return delimited.read(source)
+        lines, words = lines.part(1), words[1:]
+
+    widths = pc.list_value_length(words).to_numpy()
+    if (row := first(widths == 2)) is not None:
+        raise lines.error(
+            row, "has no target. Write it as: SOURCE TYPE TARGET, or rename an edge list to .txt."
+        )
+    names = trimmed(pc.replace_substring_regex(words.flatten(), r'^\s*"(.*)"\s*$', r"\1"))
+    firsts, rows = np.cumsum(widths) - widths, np.repeat(np.arange(lines.size), widths)
+    at = np.flatnonzero((np.arange(len(names)) - firsts[rows] >= 2) & flags(names.is_valid()))
+    sources, targets, lone = names.take(firsts[rows[at]]), names.take(at), names.take(firsts[widths == 1])
+
+    has_spaces = any(pc.match_substring(ends, " ").true_count for ends in (sources, targets))
+    like_edges = flags(pc.match_substring_regex(lone, r"[,;|].+[,;|]" if has_spaces else r"[ ,;|].+[ ,;|]"))
+    if (row := first(like_edges)) is not None:
+        source.warn(
+            f"{lone[row].as_py()!r} was read as one vertex. If it is an edge, separate its parts with tabs."
+        )
+    return attributed_graph((sources, targets, lone), {}, {}, (), np.zeros(len(at), bool), None)

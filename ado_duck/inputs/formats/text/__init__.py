@@ -1,0 +1,1 @@
+"""Tables as text: separators, titles, headers, and the types of cells."""

@@ -1,0 +1,206 @@
+"""Open whatever a user gives: a name, a file, a relation, a DataFrame, Arrow data, an array or a graph."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import duckdb
+
+from ado_duck.core import sql
+from ado_duck.core.sql import Connection
+from ado_duck.errors import AdoError, warn
+from ado_duck.inputs import formats
+from ado_duck.inputs.formats.source import Source
+from ado_duck.inputs.matrices import DistanceMatrix
+from ado_duck.inputs.precision import with_exact_integers
+from ado_duck.inputs.sources import capture
+from ado_duck.inputs.sources.access import check_access, refused
+from ado_duck.inputs.sources.names import is_local_file, table_sql
+from ado_duck.inputs.sources.objects import adjacency_of, edges_of, is_instance, matrix_of
+from ado_duck.inputs.sources.vertex_labels import no_attributes, warn_of_numbered_labels, with_labels
+from ado_duck.options import Options
+
+
+class MissingInput(AdoError):
+    pass
+
+
+class Input(NamedTuple):
+    name: str | None  # of the table or file
+    table: str  # SQL for a FROM clause
+    types: dict[str, str]  # by column
+    file: formats.EdgeFile | None = None
+
+
+@contextlib.contextmanager
+def open_graph(
+    con: Connection, given: Any, options: Options, memory: float
+) -> Iterator[Input | DistanceMatrix]:
+    """The input as a distance matrix, or else as a table of edges."""
+    matrix, label = options.matrix, options.vertex_label
+    if matrix:  # no table is a matrix, so even a plain word names a file
+        is_file = isinstance(given, str | os.PathLike) and os.path.isfile(os.path.expanduser(given))
+        path = _allowed(con, given) if is_file else None
+    else:
+        path = local_path(con, given, holds_edges=True)
+    if path:
+        found = _as_chosen(formats.read_graph_file(path, matrix), path, options)
+    else:
+        found = adjacency_of(given, matrix) or matrix_of(given, matrix) or edges_of(given, memory, options)
+    if label is not None and not (
+        (path and isinstance(found, formats.EdgeFile)) or is_instance(given, "networkx", "Graph")
+    ):
+        raise no_attributes(label)
+    if isinstance(found, DistanceMatrix):
+        yield found
+    else:
+        has_lines = options.coordinates is not None
+        with _viewed(con, found, path) if found else open_table(con, given, memory, has_lines) as edges:
+            yield edges
+
+
+def _as_chosen(
+    file: DistanceMatrix | formats.EdgeFile, path: str, options: Options
+) -> DistanceMatrix | formats.EdgeFile | None:
+    """With the labels asked for, and a warning for each doubt that the options leave."""
+    if isinstance(file, DistanceMatrix):
+        return file
+    if file.weight_doubt and options.weighted and options.weight is None:
+        warn(f"{path}: {file.weight_doubt}")
+    if options.vertex_label is None:
+        warn_of_numbered_labels(file, path)
+    return with_labels(file, options.vertex_label)
+
+
+@contextlib.contextmanager
+def open_table(
+    con: Connection, given: Any, memory: float = math.inf, with_geometries: bool = False
+) -> Iterator[Input]:
+    """The input as a table that `con` can query."""
+    if isinstance(given, duckdb.DuckDBPyRelation):  # which may belong to another connection
+        given = capture.from_relation(given, memory, with_geometries)
+    if isinstance(given, capture.Captured):
+        with capture.restored(con, given) as table:
+            yield Input(given.name, table, given.types)
+    elif path := local_path(con, given):
+        with _viewed(con, formats.EdgeFile(formats.read_table(path)), path) as file:
+            yield file
+    elif isinstance(given, str):
+        try:
+            types = _types(con, table_sql(given))
+        except duckdb.PermissionException as error:
+            raise refused(given, error) from None
+        except (
+            duckdb.CatalogException,
+            duckdb.BinderException,
+            duckdb.IOException,
+            duckdb.InvalidInputException,
+        ) as error:
+            reason = str(error).split("\n\nLINE")[0].replace("\n", " ")
+            raise MissingInput(
+                f"{given!r} is no file, and no table or view that can be read. {reason}"
+            ) from error
+        yield Input(given, table_sql(given), types)
+    else:
+        with contextlib.ExitStack() as stack:
+            given = with_exact_integers(given) if is_instance(given, "pandas", "DataFrame") else given
+            if _is_typed_by_sample(con, given):
+                if sql.value(con, "current_setting('lock_configuration')"):
+                    with duckdb.connect(config={"pandas_analyze_sample": len(given)}) as own:
+                        given = capture.from_relation(own.from_df(given), memory, with_geometries)
+                    yield stack.enter_context(open_table(con, given))
+                    return
+                stack.enter_context(_sampling(con, len(given)))
+            try:
+                # A stream can be read only once.
+                view = stack.enter_context(
+                    sql.as_view(con, given.read_all() if hasattr(given, "read_all") else given)
+                )
+            except duckdb.InvalidInputException as error:
+                raise AdoError(
+                    f"Cannot read a {type(given).__name__} as a table. "
+                    "Give a table's name, a path, a relation, a DataFrame, an Arrow table, "
+                    "a SciPy sparse matrix or a NetworkX graph."
+                ) from error
+            yield Input(None, view, _types(con, view))
+
+
+def file_columns(con: Connection, name: str, holds_edges: bool, label: str | None = None) -> dict[str, str]:
+    """The types of a file's columns, by name. A matrix has the columns of its edges."""
+    path = local_path(con, name, holds_edges)
+    if not (path and holds_edges):
+        with open_table(con, name) as table:
+            return table.types
+    with contextlib.closing(Source(path, holds_edges)) as source:
+        with contextlib.suppress(AdoError):  # the option matrix, not known here, may say that these are edges
+            if adjacency := formats.adjacency_in(source, is_settled=True):
+                with _viewed(con, adjacency, path) as edges:
+                    return edges.types
+            if matrix := formats.matrix_in(source, None):
+                return dict.fromkeys(["source", "target"], "VARCHAR" if matrix.has_text_ids() else "BIGINT")
+        with _viewed(con, with_labels(formats.edges_in(source), label), path) as edges:
+            return edges.types
+
+
+def possible_labels(path: str) -> list[str | None]:
+    """The values of vertex_label that a build from this file may have had, if its vertices have attributes."""
+    with contextlib.suppress(AdoError):
+        file = formats.read_graph_file(path, matrix=False)
+        if isinstance(file, formats.EdgeFile) and (attributes := file.vertex_attributes.items()):
+            return [*(name for name, ids in attributes if len(ids.unique().drop_null()) == len(ids)), None]
+    return []
+
+
+def local_path(con: Connection, given: Any, holds_edges: bool = False) -> str | None:
+    """The path of the file that `given` names, if it does. Raises unless the connection may read it."""
+    if not (isinstance(given, os.PathLike) or (isinstance(given, str) and is_local_file(given))):
+        return None
+    path = _allowed(con, given)
+    if holds_edges and (companion := formats.companion_of(path)):
+        check_access(con, companion)
+    return path
+
+
+def _allowed(con: Connection, given: str | os.PathLike[str]) -> str:
+    path = os.path.expanduser(given)
+    check_access(con, path)
+    return path
+
+
+@contextlib.contextmanager
+def _viewed(con: Connection, file: formats.EdgeFile, path: str | None) -> Iterator[Input]:
+    with sql.as_view(con, file.table) as view:
+        yield Input(path and os.path.abspath(path), view, _types(con, view), file)
+
+
+def _is_typed_by_sample(con: Connection, given: Any) -> bool:
+    """DuckDB types a DataFrame's object column by a sample, and rounds the values that do not fit that type."""
+    return (
+        type(given).__module__.startswith("pandas")
+        and "object" in map(str, getattr(given.dtypes, "values", ()))
+        and len(given) > sql.value(con, "current_setting('pandas_analyze_sample')")
+    )
+
+
+@contextlib.contextmanager
+def _sampling(con: Connection, rows: int) -> Iterator[None]:
+    before = sql.value(con, "current_setting('pandas_analyze_sample')")
+    con.execute(f"SET pandas_analyze_sample = {rows}")
+    try:
+        yield
+    finally:
+        con.execute(f"SET pandas_analyze_sample = {before}")
+
+
+def _types(con: Connection, table: str) -> dict[str, str]:
+    return {column: sql_type for column, sql_type, *_ in sql.rows(con, f"DESCRIBE FROM {table}")}
+
+
+def is_gone(con: Connection, name: str) -> bool:
+    try:
+        with open_table(con, name):
+            return False
+    except AdoError as error:
+        return isinstance(error, MissingInput)  # reading will report any other

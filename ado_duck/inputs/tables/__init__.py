@@ -1,0 +1,1 @@
+"""Take edges, their attributes and points out of an opened table."""

@@ -1,0 +1,97 @@
+"""An oracle in memory: a shape, the way from ids to its vertex numbers, and perhaps its edges."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from ado_duck.core.arrays import Array, Shortcuts
+from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.graphs.input_edges import Links
+from ado_duck.errors import AdoError
+from ado_duck.oracles.id_lookup import Texts, find_dense, find_integers, find_texts, new_slots
+from ado_duck.shapes.shape import Shape
+
+_Finder = Callable[[pa.Array, Array], None]
+_Derived = TypeVar("_Derived")
+
+
+class Network(NamedTuple):
+    """By the shape's vertex numbers, so the graph's edges are in no particular order."""
+
+    graph: Graph
+    shortcuts: Shortcuts
+
+
+class Loaded:
+    def __init__(
+        self, info: dict[str, Any], ids: pa.Array, shape: Shape, network: Network | None = None
+    ) -> None:
+        """`ids` holds each vertex number's id, as int64 or text. Distances need no network."""
+        self.info, self.ids, self.shape, self.network = info, ids, shape, network
+        self._find = _integer_finder(_integers(ids)) if ids.type == pa.int64() else _text_finder(ids)
+        self._derived: dict[object, Any] = {}
+        self._deriving = threading.RLock()
+
+    def derived(self, make: Callable[["Loaded"], _Derived]) -> _Derived:
+        """What `make` gives, made on first use. It must not refer to the oracle, which would then outlive its use."""
+        with self._deriving:
+            if make not in self._derived:
+                self._derived[make] = make(self)
+            return self._derived[make]
+
+    @property
+    def links(self) -> Links:
+        assert self.network is not None
+        assert self.network.graph.links is not None
+        return self.network.graph.links
+
+    def numbers(self, ids: pa.Array) -> Array:
+        """The vertex number of each id; -1 for NULL and for an unknown id."""
+        if (ids.type == pa.int64()) != (self.ids.type == pa.int64()):
+            raise AdoError(
+                f"Oracle {self.info['name']!r} has got ids of another type meanwhile. Run the query again."
+            )
+        numbers = np.empty(len(ids), np.int32)
+        self._find(ids, numbers)
+        if ids.null_count:
+            numbers[ids.is_null().to_numpy(zero_copy_only=False)] = -1
+        return numbers
+
+
+def _integer_finder(known: Array) -> _Finder:
+    lowest, highest = (int(known.min()), int(known.max())) if len(known) else (0, -1)
+    if highest - lowest < 8 * len(known):  # no larger than the hash table
+        numbers = np.full(highest - lowest + 1, -1, np.int32)
+        numbers[known - lowest] = np.arange(len(known))
+        return lambda ids, out: find_dense(numbers, lowest, _integers(ids), out)
+    slots = new_slots(len(known))
+    find_integers(slots, known, True, np.empty(len(known), np.int32))
+    return lambda ids, out: find_integers(slots, _integers(ids), False, out)
+
+
+def _text_finder(known: pa.Array) -> _Finder:
+    slots, texts = new_slots(len(known)), _texts(known)
+    find_texts(slots, texts, texts, np.empty((len(known), 2), np.int64), True, np.empty(len(known), np.int32))
+    return lambda ids, out: find_texts(
+        slots, texts, _texts(ids), np.empty((len(ids), 2), np.int64), False, out
+    )
+
+
+def _integers(ids: pa.Array) -> Array:
+    return _view(ids.buffers()[1], np.int64, ids.offset, len(ids))
+
+
+def _texts(ids: pa.Array) -> Texts:
+    if ids.type != pa.string():
+        ids = ids.cast(pa.string())
+    _, offsets, data = ids.buffers()
+    return Texts(_view(offsets, np.int32, ids.offset, len(ids) + 1), _view(data, np.uint8, 0, data.size))
+
+
+def _view(buffer: pa.Buffer | None, dtype: type, start: int, count: int) -> Array:
+    array: Array = np.frombuffer(buffer or b"", dtype)[start : start + count]
+    array.flags.writeable = False  # always, or numba compiles a kernel for each kind
+    return array

@@ -8,6 +8,8 @@ import pytest
 
 import ado_duck
 
+pytest.register_assert_rewrite("tests.support")
+
 hypothesis.settings.register_profile(
     "seeded",
     derandomize=True,

@@ -5,15 +5,14 @@ import re
 import runpy
 import subprocess
 import sys
-from pathlib import Path
 
 import networkx as nx
 import pytest
 
-from tests.databases import SHELL, rows
+from tests.support.checkout import EXAMPLES
+from tests.support.databases import SHELL, rows
 
 pytestmark = pytest.mark.sql
-EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 @pytest.fixture

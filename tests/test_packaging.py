@@ -3,14 +3,13 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from tests.databases import SHELL, shell
+from tests.support.checkout import CHECKOUT
+from tests.support.databases import SHELL, shell
 
 pytestmark = pytest.mark.packaging
-CHECKOUT = Path(__file__).parent.parent
 
 
 def run(*command, cwd=None, env=None):

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import ado_duck
-from tests.databases import rows
-from tests.maps import towns
+from tests.support import osm_files
+from tests.support.databases import rows
 
 pytestmark = [pytest.mark.sql, pytest.mark.filterwarnings("ignore:.*farther than max_metres")]
 ROOT = Path(__file__).parent.parent
@@ -18,10 +18,10 @@ WAYS = [([1, 2], ROAD), ([2, 3], f"{ROAD}|name=High Street"), ([3, 4], ROAD), ([
 
 def run(page, folder, monkeypatch):
     monkeypatch.chdir(folder)
-    towns.write(folder, WAYS, name="city.osm")
+    osm_files.write(folder, WAYS, name="city.osm")
     con = ado_duck.connect()
     con.execute(f"""
-        CREATE MACRO east(x) AS x * {towns.STEP}::DOUBLE;
+        CREATE MACRO east(x) AS x * {osm_files.STEP}::DOUBLE;
         CREATE TABLE customers AS FROM (VALUES ('a', east(1.5), 0), ('b', east(3.25), 0), ('lost', 5, 5))
             _(id, lon, lat);
         CREATE TABLE depots AS FROM (VALUES (1, east(1.25), 0), (2, east(3.75), 0)) _(id, lon, lat);

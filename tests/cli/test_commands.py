@@ -7,19 +7,11 @@ import sys
 
 import duckdb
 import pytest
-from click.testing import CliRunner
 
 from ado_duck.cli import main
+from tests.support.command_line import run
 
 pytestmark = pytest.mark.sql
-
-
-def run(*arguments, code=0, stdin=None):
-    result = CliRunner().invoke(
-        main, [str(argument) for argument in arguments], stdin, catch_exceptions=False
-    )
-    assert result.exit_code == code, result.output
-    return result
 
 
 @pytest.fixture

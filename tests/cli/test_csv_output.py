@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.cli.test_commands import run
+from tests.support.command_line import run
 
 pytestmark = pytest.mark.sql
 

@@ -9,7 +9,7 @@ import ado_duck
 from ado_duck.cli import main
 from ado_duck.inputs.reading import read_input
 from ado_duck.options import Options
-from tests.databases import rows
+from tests.support.databases import rows
 
 MTX = "%%MatrixMarket matrix coordinate pattern "
 GRAPHML = '<graphml><graph edgedefault="{}"><edge source="1" target="2"/></graph></graphml>'

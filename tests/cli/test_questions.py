@@ -14,8 +14,8 @@ from matplotlib.image import imread
 import ado_duck
 from ado_duck.cli import questions
 from ado_duck.core.sphere import metres_between, vectors
-from tests.cli.test_commands import run
-from tests.maps import towns
+from tests.support import osm_files
+from tests.support.command_line import run
 
 pytestmark = pytest.mark.sql
 ODD = '=$\\x$ <b>"a"</b>'
@@ -151,7 +151,11 @@ def test_a_picture_keeps_shapes_and_text(square, tmp_path, monkeypatch):
 def test_routes_are_those_of_travel_and_all_output_has_the_credit(tmp_path):
     road, database = "highway=residential", tmp_path / "town.duckdb"
     ways = [([1, 2], road), ([2, 3, 13, 12], road), ([2, 12], road), ([12, 11, 1], f"{road}|oneway=yes")]
-    run("build", database, towns.write(tmp_path, ways, restrictions=[(1, 2, 3, "restriction=no_left_turn")]))
+    run(
+        "build",
+        database,
+        osm_files.write(tmp_path, ways, restrictions=[(1, 2, 3, "restriction=no_left_turn")]),
+    )
     run("export", database, tmp_path / "out", "--dialect", "duckdb", "--dialect", "postgres")
     scripts = [script.read_text() for script in (tmp_path / "out").glob("*.sql")]
     assert [text.startswith("-- (c) OpenStreetMap contributors, under the ODbL") for text in scripts] == [
@@ -159,7 +163,7 @@ def test_routes_are_those_of_travel_and_all_output_has_the_credit(tmp_path):
     ] * 3
     with ado_duck.connect(database) as con:
         oracle = ado_duck.load(con)
-    for ends in (np.random.default_rng(0).random((4, 2, 2)) * [2, 1] + [1, 0]) * towns.STEP:
+    for ends in (np.random.default_rng(0).random((4, 2, 2)) * [2, 1] + [1, 0]) * osm_files.STEP:
         u, v = (f"{lon:.12f},{lat:.12f}" for lon, lat in ends)
         way = oracle.travel(*ends.ravel())
         assert printed("path", database, u, v)[-1][-1] == round(way["distance"], 1)

@@ -11,7 +11,7 @@ import pytest
 
 import ado_duck
 from ado_duck.core.execution import job
-from tests.core import every_kernel
+from tests.support import every_kernel
 
 _JOB = """
 import ado_duck, pyarrow

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.methods import METHODS
-from tests.databases import all_pairs, one, rows, shell
-from tests.graphs import assert_promise, sample, samples
+from tests.support.databases import all_pairs, one, rows, shell
+from tests.support.graphs import assert_promise, sample, samples
+from tests.support.ids import IDS
 
 pytestmark = pytest.mark.sql
 
@@ -80,20 +81,6 @@ def test_the_stock_shell_and_a_reopened_file_give_the_same_answers(tmp_path, met
     assert shell(path, "SELECT name, method FROM ado_oracles()") == [("roads", method)]
     with ado_duck.connect(path, read_only=True) as con:
         np.testing.assert_array_equal(all_pairs(con, n + 1, "roads"), expected)
-
-
-def _extremes(bits, signed):
-    low, high = (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) if signed else (0, 2**bits - 1)
-    return [low, high - 1, high, high - 2]
-
-
-_INTEGERS = {"TINYINT": 8, "SMALLINT": 16, "INTEGER": 32, "BIGINT": 64, "HUGEINT": 128}
-IDS = {
-    **{name: _extremes(bits, True) for name, bits in _INTEGERS.items()},
-    **{"U" + name: _extremes(bits, False) for name, bits in _INTEGERS.items()},
-    "VARCHAR": ["007", "", "O'Hare \"; -- é🦆" * 3, "7"],
-    "UUID": [uuid.UUID(int=number) for number in (0, 2**127, 2**128 - 1, 5)],
-}
 
 
 @pytest.mark.parametrize("through", ["sql", "python"])

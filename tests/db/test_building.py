@@ -10,8 +10,8 @@ import pytest
 import ado_duck
 from ado_duck import AdoError
 from ado_duck.methods import METHODS
-from tests.databases import all_pairs, one, rows, snapshot
-from tests.graphs import sample
+from tests.support.databases import all_pairs, one, rows, snapshot
+from tests.support.graphs import sample
 
 pytestmark = pytest.mark.sql
 

@@ -1,9 +1,7 @@
 """What a release promised stays: stored oracles open, and the public names keep their arguments."""
 
 import inspect
-import lzma
 import shutil
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -12,43 +10,15 @@ import ado_duck
 from ado_duck.cli import main
 from ado_duck.options import OPTION_NAMES
 from ado_duck.oracles.info import FORMAT_VERSION
-from tests.databases import one, rows, shell
+from tests.support.databases import one, rows, shell
+from tests.support.old_formats import assert_whole, differences, old_database
 
 pytestmark = pytest.mark.sql
 
 
-def fixture(version, folder):
-    """See tests/formats/make.py."""
-    packed = Path(__file__).parent.with_name("formats") / f"{version}.duckdb.xz"
-    path = folder / "old.duckdb"
-    path.write_bytes(lzma.decompress(packed.read_bytes()))
-    return path
-
-
-def differences(con, step=10):
-    """A query for the number of answers, of all oracles, that are not as recorded, from every `step`-th vertex."""
-    names = con.table("answers").columns[2:]
-    ends = {"named": "'v' || u, 'v' || v"}
-    tests = [f"{name}_distance({ends.get(name, 'u, v')}) IS DISTINCT FROM {name}" for name in names]
-    return f"SELECT count(*) FROM answers WHERE u % {step} = 3 AND ({' OR '.join(tests)})"
-
-
-def assert_whole(con):
-    assert rows(con, differences(con)) == rows(con.cursor(), differences(con, 50)) == [(0,)]
-    names = [name for (name,) in rows(con, "SELECT name FROM ado_oracles()")]
-    assert names == sorted(con.table("answers").columns[2:])
-    for name in names:
-        assert rows(con, "SELECT intact, up_to_date FROM ado_verify(?)", [name]) == [(True, True)]
-    for asking in (con, con.cursor()) * ("placed" in names):
-        assert one(asking, "placed_travel(0.03, 0, 0.07, 0.04).distance = placed_distance(3, 47)")
-    assert (
-        one(con.cursor(), "count(*) FROM pivots_oracle.cover") == ado_duck.load(con, "pivots").info["entries"]
-    )
-
-
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_format_opens_whole(version, tmp_path):
-    path = fixture(version, tmp_path)
+    path = old_database(version, tmp_path)
     with ado_duck.connect(path, read_only=True) as con:
         assert_whole(con)
         assert shell(path, differences(con)) == [("0",)]
@@ -69,7 +39,7 @@ def test_every_format_opens_whole(version, tmp_path):
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 @pytest.mark.parametrize("way", ["rename", "export as csv", "export as parquet", "copy"])
 def test_an_oracle_survives_a_move(version, way, tmp_path):
-    old, new = fixture(version, tmp_path), tmp_path / "new.duckdb"
+    old, new = old_database(version, tmp_path), tmp_path / "new.duckdb"
     if way == "rename":
         shutil.move(old, new)
     elif way == "copy":

@@ -13,8 +13,8 @@ import pytest
 
 import ado_duck
 from ado_duck.db.storage import oracle_tables
-from tests.databases import one, rows, shell, snapshot
-from tests.graphs import sample
+from tests.support.databases import one, rows, shell, snapshot
+from tests.support.graphs import sample
 
 pytestmark = pytest.mark.sql
 

@@ -11,7 +11,7 @@ import pytest
 import ado_duck
 from ado_duck import AdoError
 from ado_duck.methods import METHODS
-from tests.databases import one, rows, snapshot
+from tests.support.databases import one, rows, snapshot
 
 pytestmark = pytest.mark.sql
 

@@ -13,8 +13,8 @@ from subprocess import PIPE
 import pytest
 
 import ado_duck
-from tests.databases import one, rows
-from tests.graphs import sample
+from tests.support.databases import one, rows
+from tests.support.graphs import sample
 
 pytestmark = pytest.mark.sql
 GRAPH = sample("grid", "integers", 2500)

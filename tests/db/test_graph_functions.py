@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import ado_duck
-from tests.databases import all_pairs, one, rows, snapshot
-from tests.db.test_answers import IDS
-from tests.graphs import sample
+from tests.support.databases import all_pairs, one, rows, snapshot
+from tests.support.graphs import sample
+from tests.support.ids import IDS
 
 pytestmark = pytest.mark.sql
 

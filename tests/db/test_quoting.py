@@ -4,8 +4,8 @@ import pytest
 
 import ado_duck
 from ado_duck.core.sql import identifier, literal
-from tests.cli.test_commands import run
-from tests.databases import one, rows, shell
+from tests.support.command_line import run
+from tests.support.databases import one, rows, shell
 
 pytestmark = pytest.mark.sql
 AWKWARD = ["it's", 'a"; DROP TABLE canary; --', "x'); DROP TABLE canary; /* ${name} $1 ?", "\\' é\n-- {0} %s"]

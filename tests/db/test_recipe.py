@@ -9,8 +9,8 @@ import pytest
 import ado_duck
 from ado_duck.db.storage import catalog
 from ado_duck.oracles.recipe import recipe_of
-from tests.databases import one, rows
-from tests.db.test_compatibility import fixture
+from tests.support.databases import one, rows
+from tests.support.old_formats import old_database
 
 pytestmark = pytest.mark.sql
 
@@ -89,7 +89,7 @@ def test_recipes_of_every_format(con, tmp_path):
         ["vertices"],
     )
     for version in 1, 2:
-        with ado_duck.connect(fixture(version, tmp_path)) as old:
+        with ado_duck.connect(old_database(version, tmp_path)) as old:
             edges, options, unknown = recipe_of(catalog.read_info(old, "old", "fewest"), "old")
             assert (edges, options.method, options.restriction) == ("edges", "thorup_zwick", "nearest")
             assert set(unknown) == {"matrix", "sources", "vertices", "deterministic", "sampling"}

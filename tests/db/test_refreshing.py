@@ -17,9 +17,9 @@ import ado_duck
 from ado_duck.cli import main
 from ado_duck.db.runtime.functions import session_of
 from ado_duck.methods import METHODS, pipeline
-from tests.databases import all_pairs, one, rows, snapshot
-from tests.db.test_compatibility import fixture
-from tests.graphs import WEIGHTS, Sample, assert_promise, sample, samples, seeds, streets
+from tests.support.databases import all_pairs, one, rows, snapshot
+from tests.support.graphs import WEIGHTS, Sample, assert_promise, sample, samples, seeds, streets
+from tests.support.old_formats import old_database
 
 CHANGES = ["one weight", "all weights", "close", "link", "new vertices", "remove a vertex", "nothing"]
 REFRESH = "SELECT added, removed, changed, rebuilt FROM ado_refresh()"
@@ -244,7 +244,7 @@ def test_a_python_refresh_joins_the_open_transaction(con):
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_released_formats_say_what_they_did_not_record(version, tmp_path):
-    with ado_duck.connect(fixture(version, tmp_path)) as con:
+    with ado_duck.connect(old_database(version, tmp_path)) as con:
         assert not ado_duck.refresh(con, "exact")["rebuilt"]
         con.execute("UPDATE edges SET weight = weight + 1")
         graph = Sample(100, *con.sql("SELECT source, target, weight FROM edges").fetchnumpy().values())
@@ -259,7 +259,7 @@ def test_released_formats_say_what_they_did_not_record(version, tmp_path):
 @pytest.mark.parametrize(("name", "own"), [("dense", ""), ("pivots", ", deterministic, sampling")])
 def test_a_released_oracle_warns_only_of_options_that_its_release_had(name, own, tmp_path):
     message = f'''did not record where its input is, vertices{own}, so it is read from "main"."edges"'''
-    with ado_duck.connect(fixture(2, tmp_path)) as con:
+    with ado_duck.connect(old_database(2, tmp_path)) as con:
         con.execute("DELETE FROM edges WHERE source > 5")
         with pytest.warns(ado_duck.AdoWarning, match=message):
             ado_duck.refresh(con, name)
@@ -313,7 +313,7 @@ def test_a_refresh_that_another_overtakes_says_so(con, monkeypatch):
 
 
 def test_a_released_oracle_still_ignores_a_column_of_directions(tmp_path):
-    with ado_duck.connect(fixture(2, tmp_path)) as con:
+    with ado_duck.connect(old_database(2, tmp_path)) as con:
         con.execute("ALTER TABLE edges ADD oneway VARCHAR DEFAULT 'no'")
         assert one(con, "up_to_date FROM ado_verify('one_way')")
         assert ado_duck.refresh(con, "one_way")["added"] == 0

@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 
 import ado_duck
-from tests.databases import one, rows, snapshot
-from tests.db.test_compatibility import fixture
+from tests.support.databases import one, rows, snapshot
+from tests.support.old_formats import old_database
 
 pytestmark = pytest.mark.sql
 
@@ -32,7 +32,7 @@ def test_an_overwrite_that_needs_a_users_name_says_so(con, kind, name, options):
 
 
 def test_so_does_an_upgrade(tmp_path):
-    with ado_duck.connect(fixture(1, tmp_path)) as con:
+    with ado_duck.connect(old_database(1, tmp_path)) as con:
         con.execute("CREATE TABLE exact_oracle.shortcuts AS SELECT 7")
         before = snapshot(con)
         with pytest.raises(duckdb.Error, match=r"needs the name of your table exact_oracle\.shortcuts"):

@@ -9,9 +9,9 @@ import pytest
 import ado_duck
 from ado_duck import AdoError, AdoWarning
 from ado_duck.db.storage import oracle_tables
-from tests.databases import one, rows, shell, snapshot
-from tests.db.test_settings import SETTINGS, configured
-from tests.maps import towns
+from tests.support import osm_files
+from tests.support.databases import one, rows, shell, snapshot
+from tests.support.settings import SETTINGS, configured
 
 pytestmark = pytest.mark.sql
 WAYS = [([1, 2], "highway=residential|name=High Street"), ([2, 3], "highway=residential|maxspeed=45")]
@@ -19,7 +19,7 @@ WAYS = [([1, 2], "highway=residential|name=High Street"), ([2, 3], "highway=resi
 
 @pytest.fixture
 def town(tmp_path):
-    return towns.write(tmp_path, WAYS)
+    return osm_files.write(tmp_path, WAYS)
 
 
 def about(seconds):
@@ -66,7 +66,7 @@ def test_a_newer_file_is_read_by_the_same_profile_and_changes_are_kept(con, town
     )
     con.execute("CREATE SCHEMA work; USE work")
     con.execute(f"CALL ado_build('{town}', name := 'City', profile := 'main.slow')")
-    newer = towns.write(tmp_path, [*WAYS, ([3, 4], "highway=primary")], name="newer.xml")
+    newer = osm_files.write(tmp_path, [*WAYS, ([3, 4], "highway=primary")], name="newer.xml")
     assert ado_duck.load(con, "city").reweighted(newer).distance(1, 4) == about(108)
     con.execute("USE main; UPDATE work.city_streets SET name = 'Mine'")
     with pytest.warns(AdoWarning, match="kept as city_streets_edited_1 and city_junctions_edited_1"):
@@ -101,7 +101,7 @@ def test_overwrite_and_drop_take_only_unchanged_tables(con, town):
 def test_a_failure_leaves_everything_as_it_was(con, town, tmp_path, monkeypatch):
     ado_duck.build(con, town)
     con.execute("CREATE VIEW Mine_Junctions AS SELECT 1")
-    (tmp_path / "cut.osm").write_text(towns.xml(WAYS)[:-20])
+    (tmp_path / "cut.osm").write_text(osm_files.xml(WAYS)[:-20])
     before = snapshot(con)
     for edges, options, message in [
         (tmp_path / "cut.osm", {}, "cut off"),

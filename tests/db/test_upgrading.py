@@ -5,9 +5,9 @@ import pytest
 
 import ado_duck
 from ado_duck.oracles.info import FORMAT_VERSION
-from tests.cli.test_commands import run
-from tests.databases import one, rows, snapshot
-from tests.db.test_compatibility import differences, fixture
+from tests.support.command_line import run
+from tests.support.databases import one, rows, snapshot
+from tests.support.old_formats import differences, old_database
 
 pytestmark = pytest.mark.sql
 NEAREST = "WITH a AS (SELECT 3), b AS (SELECT unnest([3, 47])) SELECT target FROM exact_nearest('a', 'b')"
@@ -15,7 +15,7 @@ NEAREST = "WITH a AS (SELECT 3), b AS (SELECT unnest([3, 47])) SELECT target FRO
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_an_upgrade_keeps_the_answers_and_mends_the_macros(version, tmp_path):
-    path = fixture(version, tmp_path)
+    path = old_database(version, tmp_path)
     with ado_duck.connect(path, config={"default_order": "DESC"}) as con:
         con.execute("CREATE TABLE saved AS SELECT exact_label(3) AS label")
         before = ado_duck.load(con, "exact")
@@ -32,7 +32,7 @@ def test_an_upgrade_keeps_the_answers_and_mends_the_macros(version, tmp_path):
 
 
 def test_all_are_upgraded_or_none(tmp_path):
-    path = fixture(2, tmp_path)
+    path = old_database(2, tmp_path)
     with ado_duck.connect(path) as con:
         con.execute("DELETE FROM few_oracle.bunches WHERE number = 0")
         before = snapshot(con)

@@ -7,8 +7,8 @@ import ado_duck
 from ado_duck import AdoError
 from ado_duck.db.operations import verifying
 from ado_duck.db.storage import catalog, oracle_tables
-from tests.databases import one, rows
-from tests.graphs import sample
+from tests.support.databases import one, rows
+from tests.support.graphs import sample
 
 pytestmark = pytest.mark.sql
 SHAPES = {

@@ -1,4 +1,4 @@
-"""Export and import, and the exported lookup on DuckDB. tests/engines has the other engines."""
+"""Export and import, and the exported lookup on DuckDB. test_postgres.py and tests/spark have the other engines."""
 
 import shutil
 import subprocess
@@ -14,10 +14,10 @@ from ado_duck import AdoError
 from ado_duck.db.operations import exchange
 from ado_duck.exports.folder import staged
 from ado_duck.methods import METHODS
-from tests.cli.test_commands import run
-from tests.databases import one, rows, snapshot
-from tests.db.test_compatibility import assert_whole, fixture
-from tests.exported import CASES, SEARCHED, exported
+from tests.support.command_line import run
+from tests.support.databases import one, rows, snapshot
+from tests.support.exported import CASES, SEARCHED, exported
+from tests.support.old_formats import assert_whole, old_database
 
 pytestmark = pytest.mark.sql
 ASK = "SELECT id, ado_distance(source, target) FROM pairs ORDER BY id"
@@ -55,7 +55,7 @@ def test_an_empty_graph(con, method, tmp_path):
 
 
 def test_export_and_import_upgrade_the_first_format(tmp_path):
-    with ado_duck.connect(fixture(1, tmp_path)) as con:
+    with ado_duck.connect(old_database(1, tmp_path)) as con:
         for (name,) in rows(con, "SELECT name FROM ado_oracles()"):
             ado_duck.export(con, tmp_path / name, name)
             assert ado_duck.import_(con, tmp_path / name, overwrite=True).info["format_version"] == 3
@@ -65,7 +65,7 @@ def test_export_and_import_upgrade_the_first_format(tmp_path):
 
 def test_an_earlier_export_is_stored_in_the_current_format(tmp_path, monkeypatch):
     monkeypatch.setattr("ado_duck.exports.tables.FORMAT_VERSION", 2)
-    with ado_duck.connect(fixture(2, tmp_path)) as con:
+    with ado_duck.connect(old_database(2, tmp_path)) as con:
         ado_duck.export(con, tmp_path / "out", "exact")
         assert ado_duck.import_(con, tmp_path / "out", "copy").info["format_version"] == 3
         assert one(con, "intact AND detail NOT LIKE '%ado_upgrade%' FROM ado_verify('copy')")

@@ -11,8 +11,8 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from tests.databases import rows
-from tests.exported import CASES, exported
+from tests.support.databases import rows
+from tests.support.exported import CASES, exported
 
 _TYPES = {"UBIGINT": "NUMERIC"}
 

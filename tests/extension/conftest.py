@@ -8,7 +8,7 @@ import pytest
 
 import ado_duck
 from ado_duck.extension import turning_on
-from tests.extension.oracles import ORACLES, id_sql
+from tests.support.extension_oracles import ORACLES, id_sql
 
 SOURCES = Path(__file__).parents[2] / "extension"
 

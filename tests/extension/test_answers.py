@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.extension import turning_on
-from tests.databases import all_pairs, one, rows
-from tests.db.test_compatibility import differences, fixture
-from tests.db.test_settings import SETTINGS, configured
-from tests.extension.oracles import COMPILED, COPIED, CUT, DIFFERENCES, HUBS, SEARCH
-from tests.graphs import assert_promise, sample, samples
+from tests.support.databases import all_pairs, one, rows
+from tests.support.extension_oracles import COMPILED, COPIED, CUT, DIFFERENCES, HUBS, SEARCH
+from tests.support.graphs import assert_promise, sample, samples
+from tests.support.old_formats import differences, old_database
+from tests.support.settings import SETTINGS, configured
 
 pytestmark = pytest.mark.sql
 
@@ -75,7 +75,7 @@ def test_searches_give_the_bits_that_python_does(directed):
 
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_released_files_as_they_are(version, tmp_path, client):
-    con = client(fixture(version, tmp_path), read_only=True)
+    con = client(old_database(version, tmp_path), read_only=True)
     assert rows(con, differences(con)) == [(0,)]
     labels = "SELECT name FROM ado_oracles() WHERE method IN ('pruned', 'cut', 'search') AND sources IS NULL"
     assert rows(con, COPIED) == rows(con, labels) != []

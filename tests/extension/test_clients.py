@@ -9,8 +9,8 @@ import pytest
 from click.testing import CliRunner
 
 from ado_duck.cli import main
-from tests.databases import SHELL
-from tests.extension.oracles import COMPILED, COPIED, DIFFERENCES
+from tests.support.databases import SHELL
+from tests.support.extension_oracles import COMPILED, COPIED, DIFFERENCES
 
 pytestmark = pytest.mark.sql
 

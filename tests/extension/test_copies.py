@@ -9,8 +9,8 @@ import pytest
 
 import ado_duck
 from ado_duck.extension import turning_on
-from tests.databases import one, rows, shell
-from tests.extension.oracles import COPIED
+from tests.support.databases import one, rows, shell
+from tests.support.extension_oracles import COPIED
 
 pytestmark = pytest.mark.sql
 FROM_ONE = "ado_distance(1, i) FROM range(2, 3) _(i)"

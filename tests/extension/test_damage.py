@@ -8,7 +8,7 @@ import shutil
 import duckdb
 import pytest
 
-from tests.databases import one, rows
+from tests.support.databases import one, rows
 
 pytestmark = pytest.mark.sql
 ROUNDS = int(os.environ.get("ADO_DUCK_DAMAGES", 30))

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import ado_duck
 from ado_duck.cli import main
-from tests.databases import one, rows, snapshot
+from tests.support.databases import one, rows, snapshot
 
 pytestmark = [pytest.mark.sql, pytest.mark.skipif(sys.platform != "linux", reason="it reads /dev/fd")]
 

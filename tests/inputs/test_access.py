@@ -9,8 +9,8 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError
-from tests.databases import rows
-from tests.maps import towns
+from tests.support import osm_files
+from tests.support.databases import rows
 
 pytestmark = pytest.mark.sql
 
@@ -103,7 +103,7 @@ def test_allowed_paths_cover_only_themselves(con):
 
 
 def test_a_refused_profile_is_no_change_and_a_plot_is_refused(con):
-    town = towns.write(Path("open"), [([11, 12], "highway=residential")])
+    town = osm_files.write(Path("open"), [([11, 12], "highway=residential")])
     shutil.copy(Path(ado_duck.__file__).with_name("maps") / "profiles" / "car.csv", "shut")
     oracle = ado_duck.build(con, town, profile="shut/car.csv")
     allow(con, "allowed_directories", "open")

@@ -17,7 +17,7 @@ from ado_duck.inputs.columns.ends import find_endpoints
 from ado_duck.inputs.columns.roles import columns_that_matter
 from ado_duck.inputs.reading import read_input
 from ado_duck.options import Options
-from tests.databases import one, rows
+from tests.support.databases import one, rows
 
 DIRECTED = {"directed": True}
 

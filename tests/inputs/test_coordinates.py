@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import ado_duck
-from tests.databases import one, rows
+from tests.support.databases import one, rows
 
 pytestmark = pytest.mark.sql
 BENT = "LINESTRING (0.0 0.0, 0.005 0.002, 0.01 0.0)"

@@ -14,7 +14,7 @@ import pytest
 
 from ado_duck.errors import AdoError, AdoWarning
 from ado_duck.inputs.formats import compression, read_table
-from tests.inputs.steps import read_edges
+from tests.support.inputs import read_edges
 
 MTX = "%%MatrixMarket matrix coordinate "
 GRAPHML = """<?xml version="1.0" encoding="utf-8"?>

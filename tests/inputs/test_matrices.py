@@ -23,8 +23,8 @@ from ado_duck.inputs.matrices import matrix as blocks
 from ado_duck.inputs.matrices.graphs import complete_graph
 from ado_duck.methods import parse_options
 from ado_duck.methods.pipeline import build_from_matrix
-from tests.graphs import assert_promise, sample, samples, seeds
-from tests.inputs.steps import open_matrix
+from tests.support.graphs import assert_promise, sample, samples, seeds
+from tests.support.inputs import open_matrix
 
 pytestmark = pytest.mark.filterwarnings("error::ado_duck.errors.AdoWarning")
 

@@ -10,7 +10,7 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 import ado_duck
-from tests.graphs import assert_promise
+from tests.support.graphs import assert_promise
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from ado_duck.errors import AdoError
 from ado_duck.inputs.formats import read_table
 from ado_duck.inputs.matrices.graphs import complete_graph
-from tests.inputs.steps import open_matrix, read_edges
+from tests.support.inputs import open_matrix, read_edges
 
 pytestmark = pytest.mark.filterwarnings("ignore::ado_duck.errors.AdoWarning")
 seeded = settings(derandomize=True, database=None, deadline=None)

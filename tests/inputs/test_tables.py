@@ -14,7 +14,7 @@ import pytest
 
 from ado_duck.errors import AdoError, AdoWarning
 from ado_duck.inputs.formats import looks_like_file, read_table
-from tests.inputs.steps import read_edges
+from tests.support.inputs import read_edges
 
 pytestmark = pytest.mark.filterwarnings("error::ado_duck.errors.AdoWarning")
 

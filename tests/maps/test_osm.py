@@ -19,7 +19,7 @@ from ado_duck import AdoError
 from ado_duck.core.execution.job import Job
 from ado_duck.maps.osm import read_map
 from ado_duck.maps.profiles import read_profile
-from tests.maps import towns
+from tests.support import osm_files
 
 pytestmark = pytest.mark.sql
 ROAD = "highway=residential"
@@ -126,7 +126,7 @@ SPEEDS = {  # along the way, and against it
 @pytest.mark.parametrize("profile", SPEEDS)
 def test_speeds_access_and_directions(tmp_path, profile):
     ways = [([10 * row + 1, 10 * row + 2], tags) for row, tags in enumerate(SPEEDS[profile])]
-    streets = read(towns.write(tmp_path, ways), profile)
+    streets = read(osm_files.write(tmp_path, ways), profile)
     kmh = streets.set_index(["source", "target"]).kmh
     for ((a, b), tags), expected in zip(ways, SPEEDS[profile].values(), strict=True):
         assert (kmh.get((a, b), 0), kmh.get((b, a), 0)) == pytest.approx(expected, rel=1e-3), tags
@@ -142,7 +142,7 @@ def test_stretches_keep_their_lines_and_end_at_junctions_and_gaps(tmp_path):
         ([2, 12], "highway=footway"),
         ([1, -11], ROAD),  # as an editor numbers a new node
     ]
-    streets = read(towns.write(tmp_path, ways, missing=[5, 8], ways_first=True))
+    streets = read(osm_files.write(tmp_path, ways, missing=[5, 8], ways_first=True))
     two_way = {(1, 3): [2], (3, 14): [13], (3, 4): [], (6, 7): [], (1, -11): []}
     paths = [[a, *inner, b] for (a, b), inner in two_way.items()]
     paths += [path[::-1] for path in paths] + [[14, 15, 25], [25, 24, 14]]
@@ -151,14 +151,14 @@ def test_stretches_keep_their_lines_and_end_at_junctions_and_gaps(tmp_path):
     for path in paths:
         row = found.loc[path[0], path[-1]]
         line = np.array(row.line.removeprefix("LINESTRING (")[:-1].replace(",", "").split(), float)
-        assert (line.reshape(-1, 2) / towns.STEP).round() @ [1, 10] == pytest.approx(np.abs(path))
+        assert (line.reshape(-1, 2) / osm_files.STEP).round() @ [1, 10] == pytest.approx(np.abs(path))
         assert row.metres == pytest.approx(100 * (len(path) - 1), abs=0.05)
     assert found.loc[(3, 1), ["name", "way", "highway"]].tolist() == [name, 1, "residential"]
 
 
 def test_lengths_across_the_180th_meridian(tmp_path):
-    text = towns.xml([([1, 2], ROAD)]).replace('lat="0.0000000"', 'lat="60"')
-    text = text.replace(f"{towns.STEP:.7f}", "179.999").replace(f"{2 * towns.STEP:.7f}", "-179.999")
+    text = osm_files.xml([([1, 2], ROAD)]).replace('lat="0.0000000"', 'lat="60"')
+    text = text.replace(f"{osm_files.STEP:.7f}", "179.999").replace(f"{2 * osm_files.STEP:.7f}", "-179.999")
     (tmp_path / "a.osm").write_text(text)
     assert read(tmp_path / "a.osm").metres.tolist() == pytest.approx([111.195] * 2, abs=1e-3)
 
@@ -183,7 +183,7 @@ NODES = {  # the delay along the way, and against it
 
 def test_barriers_and_signals(tmp_path):
     ways = [([10 * row + 1, 10 * row + 2, 10 * row + 3], ROAD) for row in range(len(NODES))]
-    path = towns.write(tmp_path, ways, {way[1]: tags for (way, _), tags in zip(ways, NODES, strict=True)})
+    path = osm_files.write(tmp_path, ways, {way[1]: tags for (way, _), tags in zip(ways, NODES, strict=True)})
     streets = read(path)
     seconds = distances(streets)
     for ((a, _, b), _), (tags, delays) in zip(ways, NODES.items(), strict=True):
@@ -193,7 +193,7 @@ def test_barriers_and_signals(tmp_path):
 
 
 def test_the_stem_of_a_t_pays_for_the_turn(tmp_path):
-    seconds = distances(read(towns.write(tmp_path, [([1, 2, 3], "highway=primary"), ([2, 12], ROAD)])))
+    seconds = distances(read(osm_files.write(tmp_path, [([1, 2, 3], "highway=primary"), ([2, 12], ROAD)])))
     assert seconds[1, 3] == pytest.approx(720 / 65, abs=0.1)
     assert [seconds[1, 12], seconds[12, 3]] == pytest.approx([360 / 65 + 14.4 + 4.7] * 2, abs=0.1)
 
@@ -207,7 +207,7 @@ def test_local_streets_lead_in_and_out_but_not_through(tmp_path, tags, gate):
         ([46, 47], ROAD),
         ([41, 51, 55, 45], f"{ROAD}|access=private|oneway=yes"),
     ]
-    streets = read(towns.write(tmp_path, ways, {3: gate}))
+    streets = read(osm_files.write(tmp_path, ways, {3: gate}))
     seconds = distances(streets)
     assert [seconds[1, 5], seconds[5, 1]] == pytest.approx([12 * 14.4] * 2, abs=15)
     assert seconds[:, :].to_numpy().max() < 900
@@ -217,7 +217,7 @@ def test_local_streets_lead_in_and_out_but_not_through(tmp_path, tags, gate):
 def test_a_sign_holds_on_either_side_of_a_divide(tmp_path, local):
     ways = [([11, 12], ROAD), (local, f"{ROAD}|access=destination"), ([12, 22], ROAD)]
     ways += [([13, 23, 22], ROAD), ([11, 31, 32, 22], ROAD)]
-    streets = read(towns.write(tmp_path, ways, restrictions=[(1, 12, 2, "restriction=only_straight_on")]))
+    streets = read(osm_files.write(tmp_path, ways, restrictions=[(1, 12, 2, "restriction=only_straight_on")]))
     assert distances(streets)[11, 22] == pytest.approx(4 * 14.4, abs=5)
 
 
@@ -236,7 +236,7 @@ def test_turn_restrictions_against_a_search_over_turns(tmp_path):
         "restriction:hgv=no_left_turn": None,
     }
     signs = {turns[i]: random.choice(list(kinds)) for i in random.choice(len(turns), 70, replace=False)}
-    path = towns.write(
+    path = osm_files.write(
         tmp_path, ways, restrictions=[(a[0], a[2], b[0], tags) for (a, b), tags in signs.items()]
     )
     bound = {a for (a, _), tags in signs.items() if kinds[tags] == "only"}
@@ -261,7 +261,7 @@ def test_turn_restrictions_against_a_search_over_turns(tmp_path):
     main = np.unique(of_way[parts == np.bincount(parts).argmax()])
     steps = [[truth[np.ix_(of_way == a, of_way == b)].min() for b in main] for a in main]
     nodes = np.array([ways[way - 1][0] for way in main])
-    lons, lats = ((part * towns.STEP).mean(axis=1) for part in (nodes % 10, nodes // 10))
+    lons, lats = ((part * osm_files.STEP).mean(axis=1) for part in (nodes % 10, nodes // 10))
     even = rules("extends,car,", "setting,turn_seconds,0", "setting,junction_seconds,0")
     oracle = ado_duck.build(ado_duck.connect(), path, profile=even)
     along = oracle.travel(lons[:, None], lats[:, None], lons, lats)["along"]
@@ -276,7 +276,7 @@ def test_a_profile_can_be_changed_or_copied(tmp_path):
         ([4, 5], "highway=track"),
     ]
     own = rules("extends,car,", f"speed,{ROAD},20", "speed,highway=primary,", "setting,top_speed,80")
-    assert dict(read(towns.write(tmp_path, ways), own)[["way", "kmh"]].to_numpy()) == {1: 20, 2: 80}
+    assert dict(read(osm_files.write(tmp_path, ways), own)[["way", "kmh"]].to_numpy()) == {1: 20, 2: 80}
     for name in ado_duck.maps.profiles.STOCK:
         file = Path(ado_duck.maps.profiles.__file__).with_name(f"{name}.csv")
         assert read_profile(CON, file) == read_profile(CON, name.upper())
@@ -303,7 +303,7 @@ def test_faulty_profiles(profile, message):
 
 
 def test_encodings_and_damage(tmp_path):
-    path = Path(towns.write(tmp_path, [([1, 2, 3], ROAD), ([2, 12], ROAD)]))
+    path = Path(osm_files.write(tmp_path, [([1, 2, 3], ROAD), ([2, 12], ROAD)]))
     with osmium.SimpleWriter(tmp_path / "town.osm.pbf") as writer:
         osmium.apply(path, writer)
     text, pbf, expected = path.read_bytes(), (tmp_path / "town.osm.pbf").read_bytes(), read(path)
@@ -321,7 +321,7 @@ def test_encodings_and_damage(tmp_path):
         (b"<!DOCTYPE html><html>", "is not"),
         (text.replace(b'<way id="2"', b'<way id="1"'), "several versions of w1"),
         (text.replace(b"residential", b"footway"), "lacks ways"),
-        (towns.xml([([1, 2], ROAD)], missing=[1]).encode(), "lacks the nodes"),
+        (osm_files.xml([([1, 2], ROAD)], missing=[1]).encode(), "lacks the nodes"),
     ]:
         path.write_bytes(contents)
         with pytest.raises(AdoError, match=rf"town\.osm: .*{message}"):
@@ -332,4 +332,4 @@ def test_without_pyosmium_the_error_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "osmium", None)
     monkeypatch.delitem(sys.modules, "ado_duck.maps.osm_file", raising=False)
     with pytest.raises(AdoError, match=r"extra \[osm\]"):
-        read(towns.write(tmp_path, [([1, 2], ROAD)]))
+        read(osm_files.write(tmp_path, [([1, 2], ROAD)]))

@@ -12,8 +12,8 @@ import pytest
 import ado_duck
 from ado_duck import AdoError
 from ado_duck.inputs.edges import check_vertex_count
-from tests.databases import one, rows, snapshot
-from tests.graphs import assert_promise, sample
+from tests.support.databases import one, rows, snapshot
+from tests.support.graphs import assert_promise, sample
 
 EXPANDER = sample("sparse", "integers", 20_000)
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ado_duck.core.algorithms.levels import sample_levels, useful_levels
-from tests.graphs import SHAPES, Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.graphs import SHAPES, Sample, assert_promise, in_memory, sample, samples, seeds
 
 METHODS = ["pruned", "thorup_zwick"]
 

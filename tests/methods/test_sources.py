@@ -8,22 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from tests.databases import all_pairs, rows, shell
-from tests.graphs import assert_promise, in_memory, sample, samples, seeds
-from tests.methods.test_real_graphs import NEW_YORK, read
+from tests.support.answers import assert_restricted
+from tests.support.databases import all_pairs, rows, shell
+from tests.support.graphs import assert_promise, in_memory, sample, samples, seeds
+from tests.support.real_graphs import NEW_YORK, read
 
 VARIANTS = [
     *((method, kind) for method in ("pruned", "thorup_zwick") for kind in ("hierarchy", "nearest")),
     *((method, kind) for method in ("ramsey", "ramsey_frt") for kind in ("hierarchy", "compact", "nearest")),
 ]
-
-
-def assert_restricted(answers, graph, sources, stretch):
-    is_source = np.isin(np.arange(graph.n), sources)
-    answered = is_source[:, None] | is_source
-    assert np.array_equal(np.isnan(answers), ~answered)
-    assert_promise(answers[answered], graph.truth()[answered], stretch)
-    np.testing.assert_array_equal(answers, answers.T)
 
 
 @pytest.mark.parametrize(("method", "restriction"), VARIANTS)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.shapes.common.targets import Targets
-from tests.databases import rows
-from tests.graphs import assert_promise, in_memory, samples, seeds, streets
+from tests.support.databases import rows
+from tests.support.graphs import assert_promise, in_memory, samples, seeds, streets
 
 
 def ranked(distances, k, radius):

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 import ado_duck
 from ado_duck.cli import main
 from ado_duck.questions.evaluation import Sample, summarise
-from tests.databases import rows
-from tests.graphs import sample
+from tests.support.databases import rows
+from tests.support.graphs import sample
 
 
 @pytest.mark.sql

@@ -2,7 +2,6 @@
 
 import json
 import uuid
-from itertools import pairwise
 
 import duckdb
 import numpy as np
@@ -12,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from tests.databases import one, rows, shell
-from tests.graphs import WEIGHTS, Sample, assert_promise, sample, samples, seeds, streets
+from tests.support.answers import assert_paths
+from tests.support.databases import one, rows, shell
+from tests.support.graphs import WEIGHTS, Sample, assert_promise, sample, samples, seeds, streets
 
 FEW = pa.table({"vertex": [0]})
 SETTINGS = {
@@ -35,18 +35,6 @@ SETTINGS = {
     "deterministic": {"method": "thorup_zwick", "deterministic": True},
     "baswana_kavitha": {"method": "baswana_kavitha", "k": 3},
 }
-
-
-def assert_paths(graph, directed, pairs, paths, answers):
-    lightest = np.full((graph.n, graph.n), np.inf)
-    np.minimum.at(lightest, (graph.sources, graph.targets), graph.weights)
-    lightest = lightest if directed else np.minimum(lightest, lightest.T)
-    for (u, v), path, answer in zip(pairs, paths, answers, strict=True):
-        if not answer < np.inf:
-            assert path is None
-            continue
-        assert (path[0], path[-1], len(set(path))) == (u, v, len(path))
-        assert sum(lightest[a, b] for a, b in pairwise(path)) <= answer * (1 + 1e-12)
 
 
 def build(con, graph, setting, **more):

@@ -12,8 +12,8 @@ import shapely
 
 import ado_duck
 from ado_duck.db.runtime import lookups
-from tests.databases import one, rows, shell
-from tests.towns import CENTRES, town
+from tests.support.databases import one, rows, shell
+from tests.support.towns import CENTRES, town
 
 OPTIONS = {"directed": True, "coordinates": "corners", "edge_id": "road", "along": "toll"}
 PAIRS = "FROM homes a, homes b ORDER BY a.id, b.id"

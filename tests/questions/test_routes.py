@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import ado_duck
-from tests.databases import one, rows
-from tests.towns import town, with_details
+from tests.support.databases import one, rows
+from tests.support.towns import town, with_details
 
 SETTINGS = [
     {"method": "cut"},

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.db.runtime import lookups
-from tests.databases import one, rows, shell
-from tests.graphs import assert_promise, sample, samples, seeds
+from tests.support.answers import as_rows, by_pairs
+from tests.support.databases import one, rows, shell
+from tests.support.graphs import assert_promise, sample, samples, seeds
 
 SETTINGS = {
     "exact": {"stretch": 1},
@@ -40,22 +41,6 @@ def build(con, graph, setting, **more):
     if "sources" in options:
         options["sources"] = pa.table({"vertex": np.arange(0, graph.n, options["sources"])})
     return ado_duck.build(con, graph.table(), vertices=graph.vertices(), **options)
-
-
-def by_pairs(oracle, sources, targets, k=None, radius=np.inf):
-    """Rows of source, target, distance and rank."""
-    expected, targets = [], sorted(set(targets))
-    for source in sorted(set(sources)):
-        found = zip(oracle.distance(source, targets).tolist(), targets, strict=True)
-        kept = sorted(
-            (distance, target) for distance, target in found if distance <= radius and distance < np.inf
-        )
-        expected += [(source, target, distance, i + 1) for i, (distance, target) in enumerate(kept[:k])]
-    return expected
-
-
-def as_rows(table):
-    return [tuple(row.values()) for row in table.to_pylist()]
 
 
 def middle_distance(oracle, sources, targets):

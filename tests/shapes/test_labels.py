@@ -6,8 +6,8 @@ import pyarrow as pa
 import pytest
 
 import ado_duck
-from tests.databases import all_pairs, one, rows, shell
-from tests.graphs import sample
+from tests.support.databases import all_pairs, one, rows, shell
+from tests.support.graphs import sample
 
 
 @pytest.mark.sql

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ado_duck.shapes.labels import hubs, top_hubs
-from tests.graphs import assert_promise, in_memory, sample, streets
+from tests.support.graphs import assert_promise, in_memory, sample, streets
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.spark.sessions import session
+from tests.support.spark import session
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ import pytest
 
 import ado_duck.spark
 from ado_duck.spark import rounds
-from tests.spark.sessions import killer, session
+from tests.support.spark import killer, session
 
 SETTINGS = {
     "spark.master": "local-cluster[1, 2, 1024]",

@@ -13,9 +13,9 @@ import pytest
 import ado_duck
 from ado_duck import AdoError
 from ado_duck.spark import rounds
-from tests.databases import all_pairs, rows
-from tests.graphs import Sample, assert_promise, sample
-from tests.methods.hopset.test_rounds import assert_cover_leads_along
+from tests.support.answers import assert_cover_leads_along
+from tests.support.databases import all_pairs, rows
+from tests.support.graphs import Sample, assert_promise, sample
 
 PARALLEL = {"construction": "parallel", "directed": False}
 

@@ -14,10 +14,10 @@ import ado_duck
 from ado_duck import AdoError
 from ado_duck.methods.thorup_zwick import blocks
 from ado_duck.spark import building
-from tests.databases import all_pairs, one, rows
-from tests.exported import CASES, SEARCHED, exported
-from tests.graphs import assert_promise, sample
-from tests.spark.sessions import killer
+from tests.support.databases import all_pairs, one, rows
+from tests.support.exported import CASES, SEARCHED, exported
+from tests.support.graphs import assert_promise, sample
+from tests.support.spark import killer
 
 STRATEGIES = ["broadcast", "join"]
 

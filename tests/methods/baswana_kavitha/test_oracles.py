@@ -18,9 +18,9 @@ from ado_duck.methods.baswana_kavitha.scheme import halving_levels
 from ado_duck.methods.baswana_kavitha.skipping_search import skipping_clusters
 from ado_duck.methods.pipeline import run_method
 from ado_duck.options import Options
-from tests.databases import all_pairs, one, rows, shell
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
-from tests.methods.test_real_graphs import mean_stretch
+from tests.support.databases import all_pairs, one, rows, shell
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.real_graphs import mean_stretch
 
 METHOD = "baswana_kavitha"
 VARIANTS = {

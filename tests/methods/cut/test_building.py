@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.methods.cut import weighing
-from tests.databases import all_pairs, rows
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds, streets
+from tests.support.databases import all_pairs, rows
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds, streets
 
 
 @settings(max_examples=400)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 import ado_duck
 from ado_duck.core.execution.job import Job
 from ado_duck.methods.cut import dissecting
-from tests.graphs import Sample, sample, samples
+from tests.support.graphs import Sample, sample, samples
 
 
 def dissected(graph, threads=1, widest=np.inf):

@@ -22,7 +22,7 @@ from ado_duck.methods.frt.levelled_buckets import (
     take_nearest,
     waiting,
 )
-from tests.graphs import Sample, sample, samples, seeds
+from tests.support.graphs import Sample, sample, samples, seeds
 
 ROUNDING = 1e-12
 SPREADS = {

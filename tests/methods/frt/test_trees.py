@@ -12,8 +12,8 @@ from ado_duck.methods.frt.building import embeddings
 from ado_duck.methods.frt.embedding import frt_tree
 from ado_duck.options import Options
 from ado_duck.shapes.forest.tables import Forest, PaddedTree
-from tests.graphs import assert_promise, in_memory, sample, samples, seeds
-from tests.methods.trees import (
+from tests.support.graphs import assert_promise, in_memory, sample, samples, seeds
+from tests.support.trees import (
     assert_well_formed,
     clusters_of,
     exact_samples,

@@ -13,9 +13,9 @@ import ado_duck
 from ado_duck.core.execution.job import Job
 from ado_duck.methods.hopset import building
 from ado_duck.methods.hopset.building import Edges, hop_set
-from tests.databases import SHELL, rows
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, streets
-from tests.test_examples import EXAMPLES
+from tests.support.checkout import EXAMPLES
+from tests.support.databases import SHELL, rows
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, streets
 
 
 def after_rounds(graph, extra, hops, directed, origins):

@@ -12,8 +12,9 @@ from ado_duck.methods.hopset.rounds import Rounds, extra_edges
 from ado_duck.methods.ramsey.certifying import certified
 from ado_duck.methods.ramsey.parallel import HopSets, ParallelTrees
 from ado_duck.methods.ramsey.partition_trees import PartitionTrees
-from tests.databases import all_pairs, one, rows
-from tests.graphs import assert_promise, in_memory, sample, samples, seeds
+from tests.support.answers import assert_cover_leads_along
+from tests.support.databases import all_pairs, one, rows
+from tests.support.graphs import assert_promise, in_memory, sample, samples, seeds
 
 PARALLEL = {"construction": "parallel"}
 
@@ -99,13 +100,3 @@ def test_paths_and_the_cover_lead_along_edges_also_after_a_refresh(con, weights)
         assert (path[0], path[-1]) == (u, v)
         assert weight[path[:-1], path[1:]].sum() <= answers[u, v] * (1 + 1e-12)
     assert_cover_leads_along(con, weight)
-
-
-def assert_cover_leads_along(con, weight):
-    cover = {(tree, vertex): rest for tree, vertex, *rest in rows(con, "FROM ado_oracle.cover")}
-    for (tree, vertex), (_, distance) in cover.items():
-        way = [vertex]
-        while way[-1] != tree:
-            way.append(cover[tree, way[-1]][0])
-            assert len(way) <= len(weight)
-        assert weight[way[:-1], way[1:]].sum() == pytest.approx(distance, rel=1e-12)

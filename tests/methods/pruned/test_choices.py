@@ -7,8 +7,8 @@ import ado_duck
 from ado_duck.core.execution.job import Job
 from ado_duck.methods import parse_options
 from ado_duck.methods.pruned import building
-from tests.databases import rows
-from tests.graphs import WEIGHTS, Sample, sample
+from tests.support.databases import rows
+from tests.support.graphs import WEIGHTS, Sample, sample
 
 
 def expander(weights, n=2000, hubs=0):

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from tests.databases import all_pairs, one, rows, shell
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.databases import all_pairs, one, rows, shell
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
 
 INF = np.inf
 # 1 → 2 only; 2 - 3 at different costs; 4 → 3 only; 4 - 5 closed.

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ado_duck.methods.pruned.small_worlds import is_small_world
-from tests.graphs import Sample, assert_promise, in_memory, sample
+from tests.support.graphs import Sample, assert_promise, in_memory, sample
 
 
 @pytest.mark.parametrize("hub", ["sink", "source"])

@@ -11,8 +11,8 @@ from ado_duck.core.execution.job import Job
 from ado_duck.methods import parse_options
 from ado_duck.methods.pipeline import run_method
 from ado_duck.methods.pruned import building, waves
-from tests.graphs import SHAPES, Sample, assert_promise, in_memory, sample, samples, seeds
-from tests.questions.test_paths import assert_paths
+from tests.support.answers import assert_paths
+from tests.support.graphs import SHAPES, Sample, assert_promise, in_memory, sample, samples, seeds
 
 pytestmark = pytest.mark.usefixtures("eager")
 EXACT = {"method": "pruned", "stretch": 1}

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import ado_duck
-from tests.databases import rows
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
-from tests.questions.test_paths import assert_paths
+from tests.support.answers import assert_paths
+from tests.support.databases import rows
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
 
 pytestmark = pytest.mark.usefixtures("eager")
 

@@ -11,9 +11,9 @@ from ado_duck.errors import AdoError
 from ado_duck.methods.frt.embedding import frt_tree, random_beta
 from ado_duck.methods.ramsey import peeling
 from ado_duck.methods.ramsey.certifying import certified
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
-from tests.methods.test_sources import assert_restricted
-from tests.methods.trees import marked, some_centres, tree_distances
+from tests.support.answers import assert_restricted
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.trees import marked, some_centres, tree_distances
 
 APPROXIMATE = {"method": "ramsey_frt", "construction": "approximate"}
 VARIANTS = [{"method": "ramsey"}, {"method": "ramsey_frt"}, APPROXIMATE]

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from ado_duck.core.algorithms.sweeps import surveyed
 from ado_duck.methods.ramsey.partition_trees import SLACK, PartitionTrees
 from ado_duck.methods.ramsey.partitions import ckr_partition, padding, random_radius
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
-from tests.methods.trees import (
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.trees import (
     assert_well_formed,
     clusters_of,
     exact_samples,

@@ -17,10 +17,9 @@ from ado_duck.core.execution.job import Job
 from ado_duck.methods.search import building
 from ado_duck.shapes.search import sets
 from ado_duck.shapes.search.index import DISTANCE
-from tests.databases import all_pairs, one, rows
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples
-from tests.questions.test_paths import assert_paths
-from tests.questions.test_sets import as_rows, by_pairs
+from tests.support.answers import as_rows, assert_paths, by_pairs
+from tests.support.databases import all_pairs, one, rows
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples
 
 
 def in_hops(graph):

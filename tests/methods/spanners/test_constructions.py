@@ -12,7 +12,7 @@ from ado_duck.methods.spanners import CONSTRUCTIONS
 from ado_duck.methods.spanners import constructions as spanners
 from ado_duck.methods.spanners.constructions import spanner_edges
 from ado_duck.options import Options
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
 
 every_method = pytest.mark.parametrize("method", CONSTRUCTIONS)
 

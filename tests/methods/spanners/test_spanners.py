@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ado_duck.methods import METHODS, spanners
-from tests.databases import rows
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.databases import rows
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
 
 
 @pytest.mark.sql

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.methods.thorup_zwick import hitting_sets
-from tests.databases import rows
-from tests.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
+from tests.support.databases import rows
+from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds
 
 
 def largest_bunch(built):

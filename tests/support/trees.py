@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.graphs import assert_promise, samples
+from tests.support.graphs import assert_promise, samples
 
 # Whole weights make every sum exact, so that ties fall the same way as in the references.
 exact_samples = samples(50).map(lambda graph: graph._replace(weights=np.floor(graph.weights)))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pyarrow as pa
 
 import ado_duck
-from tests.databases import rows
-from tests.graphs import sample
+from tests.support.databases import rows
+from tests.support.graphs import sample
 
 AWKWARD = ["007", "7", "it's", "a\tb", "x\n\\.\ny", "\\N", "", " é ", "A", "a"]
 IDS = {

@@ -8,7 +8,7 @@ import pyarrow as pa
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.transform import Rotation
 
-from tests.graphs import Sample, sample
+from tests.support.graphs import Sample, sample
 
 EARTH = 6_371_008.8
 CENTRES = {"alps": (9.5, 47.1), "date line": (180, -16.8), "pole": (20, 89.999)}
@@ -122,7 +122,7 @@ def town(centre="alps", seed=0, side=5, point_count=24):
 
 
 def with_details(shape, weights, n, seed):
-    """A seeded graph of tests.graphs, and its table with ids and a second column."""
+    """A seeded graph of tests.support.graphs, and its table with ids and a second column."""
     graph = sample(shape, weights, n, seed)
     tolls = np.random.default_rng(seed).integers(-3, 1000, len(graph.weights))
     return graph, graph.table().append_column("road", [np.arange(len(tolls))]).append_column("toll", [tolls])

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from tests.graphs import sample, streets
+from tests.support.graphs import sample, streets
 
 CUT, HUBS, ONE_WAY = {"method": "cut"}, {"method": "pruned", "stretch": 1}, {"directed": True}
 SEARCH = {"method": "search"}

@@ -1,0 +1,1 @@
+"""All that test modules share. They import from here, and never from each other."""

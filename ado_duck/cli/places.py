@@ -10,10 +10,11 @@ from ado_duck.core.sphere import check_degrees
 from ado_duck.core.sql import Connection, folded, identifier
 from ado_duck.errors import AdoError, not_one_of, warn
 from ado_duck.inputs import geometries
+from ado_duck.inputs.columns.points import id_column, place_columns
 from ado_duck.inputs.formats import read_table
 from ado_duck.inputs.keys import in_order_of_ids, keys_of
 from ado_duck.inputs.sources.opening import Input, MissingInput, local_path, open_table
-from ado_duck.inputs.tables.points import as_points, id_column, once_each, place_columns, points_in
+from ado_duck.inputs.tables.points import as_points, once_each, points_in
 from ado_duck.oracles.edge_tables import columns
 from ado_duck.oracles.info import check_able, refusal
 from ado_duck.oracles.loaded import Loaded

@@ -12,7 +12,6 @@ from ado_duck.core.arrays import Array, offsets_of
 from ado_duck.core.sphere import check_degrees
 from ado_duck.errors import AdoError
 
-GEOMETRY_NAMES = ("geometry", "geom", "the_geom", "wkb_geometry", "wkt")
 _HEX = "^0[01][0-9A-Fa-f]{16,}$"
 
 

@@ -1,8 +1,7 @@
 """The SQL with which a stored macro reads a set: a list, a column of ids, or a table of points."""
 
 from ado_duck.core import id_types, sql
-from ado_duck.inputs.geometries import GEOMETRY_NAMES
-from ado_duck.inputs.tables.points import LAT_NAMES, LON_NAMES
+from ado_duck.inputs.columns.points import GEOMETRY_NAMES, LAT_NAMES, LON_NAMES
 
 _POINT = "(?i)^ *(?:(?:SRID=[0-9]+;)?POINT *Z?M? *(?:EMPTY|[(] *([^ ]+) +([^ )]+)[^)]*[)]))? *$"
 _NESTING = 4  # of the types that can be skipped on the way to a column; each level slows binding

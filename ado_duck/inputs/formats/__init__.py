@@ -3,31 +3,21 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import os
-from collections.abc import Callable, Collection, Mapping
-from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from ado_duck.errors import AdoError
-from ado_duck.inputs.formats.detection import (
-    adjacency_format,
-    companion_of,
-    looks_like_file,
-    matrix_format,
-    table_format,
-)
+from ado_duck.inputs.formats.detection import companion_of, looks_like_file, matrix_format, table_format
 from ado_duck.inputs.formats.source import Source
 
 if TYPE_CHECKING:
-    from types import ModuleType
-
     import pyarrow as pa
 
+    from ado_duck.inputs.edge_file import EdgeFile
     from ado_duck.inputs.matrices import DistanceMatrix
 
 __all__ = [
-    "EdgeFile",
     "adjacency_in",
     "companion_of",
     "edges_in",
@@ -38,37 +28,33 @@ __all__ = [
 ]
 
 
-class EdgeFile(NamedTuple):
-    table: pa.Table
-    vertices: pa.Array | None = None  # all the vertices that the file declares
-    directed: bool | None = None  # None: the file does not say
-    vertex_attributes: Mapping[str, pa.Array] = MappingProxyType({})  # as text, in the order of `vertices`
-    not_weights: Collection[str] = ()  # columns that are declared as text, or as something else than a length
-    weight_doubt: str | None = None  # for a user who has not chosen the weight
-    crs: str | None = None  # of the vertices' attributes x and y
-
-
 def read_graph_file(path: str, matrix: bool | None) -> DistanceMatrix | EdgeFile:
-    """`matrix` is the option: None detects."""
+    """Read a file as a distance matrix or as edges. `matrix` is the option of that name, and None detects which."""
     with contextlib.closing(Source(os.path.abspath(path) if matrix else path, holds_edges=True)) as source:
         adjacency = None if matrix else adjacency_in(source, is_settled=matrix is False)
         return adjacency or matrix_in(source, matrix) or edges_in(source)
 
 
 def adjacency_in(source: Source, is_settled: bool) -> EdgeFile | None:
-    """The edges of a file that holds a matrix of only 0 and 1."""
+    """The edges of a file that holds a matrix of only 0 and 1, or None for any other file.
+
+    `is_settled` says that the option `matrix` has ruled out distances.
+    """
     from ado_duck.inputs.matrices.adjacency import adjacency_edges
 
-    name = adjacency_format(source) if os.path.isfile(source.full_path) else None
-    matrix = _module(name).read_adjacency(source) if name else None
+    found = matrix_format(source, wanted=False) if os.path.isfile(source.full_path) else None
+    if found is None or not found.may_hold_adjacency:
+        return None
+    matrix = found.reader().read_adjacency(source)
     return adjacency_edges(matrix, is_settled) if matrix else None
 
 
 def matrix_in(source: Source, wanted: bool | None) -> DistanceMatrix | None:
-    if wanted is False or not os.path.isfile(source.full_path):  # a pipe cannot be streamed again
+    """The distance matrix in a file, or None if it holds none. `wanted` is the option `matrix`."""
+    if wanted is False or not os.path.isfile(source.full_path):  # A pipe cannot be streamed again.
         return None
-    name = matrix_format(source, bool(wanted))
-    return _module(name).read(source, bool(wanted)) if name else None
+    found = matrix_format(source, bool(wanted))
+    return found.reader().read(source, bool(wanted)) if found else None
 
 
 def edges_in(source: Source) -> EdgeFile:
@@ -91,14 +77,14 @@ def read_table(path: str | os.PathLike[str], is_vertex: Callable[[str], bool] | 
 
 
 def _read(source: Source) -> EdgeFile:
+    """Read a file of rows in whichever format it has, with the file of its vertices if the format has one."""
     try:
-        return _module(table_format(source)).read(source)
+        found = table_format(source)
+        rows = found.reader().read(source)
+        if source.holds_edges and (companion := found.companion_of(source.path)):
+            return rows._replace(vertices=read_table(companion).column(0).combine_chunks())
+        return rows
     except MemoryError:
         raise AdoError(
             f"{source.path} does not fit in memory. Load it into a DuckDB table, and name that table."
         ) from None
-
-
-def _module(name: str) -> ModuleType:
-    """A format's module, with the libraries that it needs, loads on first use."""
-    return importlib.import_module(f"{__name__}.{name}")

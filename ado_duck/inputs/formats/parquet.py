@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ado_duck.errors import AdoError
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.compression import check_expansion
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.headers import column_names

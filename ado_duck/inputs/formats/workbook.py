@@ -8,7 +8,7 @@ import zipfile
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.compression import DAMAGE, check_expansion
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.grid import grid_table

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from ado_duck.errors import warn
 from ado_duck.inputs.direction import lists_both_ways
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.matrices.matrix import DistanceMatrix
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ado_duck.core.arrays import Array
 from ado_duck.errors import AdoError
-from ado_duck.inputs.formats.text.cells import integers
+from ado_duck.inputs.cells import integers
 
 _BLOCK_CELLS = 1 << 16
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from ado_duck.errors import AdoError
 from ado_duck.inputs.columns.ends import has_named_ends
+from ado_duck.inputs.columns.points import GEOMETRY_NAMES
 from ado_duck.inputs.columns.roles import find_ends
-from ado_duck.inputs.geometries import GEOMETRY_NAMES
 from ado_duck.inputs.sources.objects import is_instance
 from ado_duck.options import Options
 

@@ -14,9 +14,9 @@ from ado_duck.core.graphs.graph import check_size
 from ado_duck.errors import AdoError
 from ado_duck.inputs.columns.direction import names_direction
 from ado_duck.inputs.columns.names import WEIGHT_NAMES, plain_name
+from ado_duck.inputs.columns.points import GEOMETRY_NAMES
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.edges import check_vertex_count
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.geometries import GEOMETRY_NAMES
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.matrices.adjacency import adjacency_edges
 from ado_duck.inputs.matrices.arrays import is_square, matrix_of_array, numbers_of_array

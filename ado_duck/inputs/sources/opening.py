@@ -12,6 +12,7 @@ from ado_duck.core import sql
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs import formats
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.precision import with_exact_integers
@@ -31,7 +32,7 @@ class Input(NamedTuple):
     name: str | None  # of the table or file
     table: str  # SQL for a FROM clause
     types: dict[str, str]  # by column
-    file: formats.EdgeFile | None = None
+    file: EdgeFile | None = None
 
 
 @contextlib.contextmanager
@@ -50,7 +51,7 @@ def open_graph(
     else:
         found = adjacency_of(given, matrix) or matrix_of(given, matrix) or edges_of(given, memory, options)
     if label is not None and not (
-        (path and isinstance(found, formats.EdgeFile)) or is_instance(given, "networkx", "Graph")
+        (path and isinstance(found, EdgeFile)) or is_instance(given, "networkx", "Graph")
     ):
         raise no_attributes(label)
     if isinstance(found, DistanceMatrix):
@@ -62,8 +63,8 @@ def open_graph(
 
 
 def _as_chosen(
-    file: DistanceMatrix | formats.EdgeFile, path: str, options: Options
-) -> DistanceMatrix | formats.EdgeFile | None:
+    file: DistanceMatrix | EdgeFile, path: str, options: Options
+) -> DistanceMatrix | EdgeFile | None:
     """With the labels asked for, and a warning for each doubt that the options leave."""
     if isinstance(file, DistanceMatrix):
         return file
@@ -85,7 +86,7 @@ def open_table(
         with capture.restored(con, given) as table:
             yield Input(given.name, table, given.types)
     elif path := local_path(con, given):
-        with _viewed(con, formats.EdgeFile(formats.read_table(path)), path) as file:
+        with _viewed(con, EdgeFile(formats.read_table(path)), path) as file:
             yield file
     elif isinstance(given, str):
         try:
@@ -148,7 +149,7 @@ def possible_labels(path: str) -> list[str | None]:
     """The values of vertex_label that a build from this file may have had, if its vertices have attributes."""
     with contextlib.suppress(AdoError):
         file = formats.read_graph_file(path, matrix=False)
-        if isinstance(file, formats.EdgeFile) and (attributes := file.vertex_attributes.items()):
+        if isinstance(file, EdgeFile) and (attributes := file.vertex_attributes.items()):
             return [*(name for name, ids in attributes if len(ids.unique().drop_null()) == len(ids)), None]
     return []
 
@@ -170,7 +171,7 @@ def _allowed(con: Connection, given: str | os.PathLike[str]) -> str:
 
 
 @contextlib.contextmanager
-def _viewed(con: Connection, file: formats.EdgeFile, path: str | None) -> Iterator[Input]:
+def _viewed(con: Connection, file: EdgeFile, path: str | None) -> Iterator[Input]:
     with sql.as_view(con, file.table) as view:
         yield Input(path and os.path.abspath(path), view, _types(con, view), file)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from ado_duck.errors import warn
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.options import Options
 
 _DEGREES = ("epsg:4326", "+proj=longlat", "crs84")

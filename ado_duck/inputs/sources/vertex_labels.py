@@ -6,8 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.errors import AdoError, not_one_of, warn
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.formats.text.cells import integers, merges_ids, typed
+from ado_duck.inputs.cells import integers, merges_ids, typed
+from ado_duck.inputs.edge_file import EdgeFile
 
 OWN_IDS = "id"  # unless an attribute has that name
 

@@ -1,7 +1,6 @@
 """Tables of points: the vertices' coordinates, and the sets that Python is asked about."""
 
 import contextlib
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import duckdb
@@ -16,36 +15,17 @@ from ado_duck.core.sphere import check_degrees
 from ado_duck.core.sql import Connection, identifier
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs import geometries
+from ado_duck.inputs.columns.points import id_column, place_columns
 from ado_duck.inputs.precision import check_float_ids
 from ado_duck.inputs.sources.frames import with_geometries_as_bytes
 from ado_duck.inputs.sources.objects import is_instance
 from ado_duck.inputs.sources.opening import Input, open_table
-
-# Only a table with no other sign of points goes by x and y.
-LON_NAMES, LAT_NAMES = ("lon", "lng", "long", "longitude"), ("lat", "latitude")
 
 
 class Points(NamedTuple):
     ids: pa.Array | None
     lons: Array  # NaN for NULL
     lats: Array
-
-
-def place_columns(types: Mapping[str, str]) -> list[str]:
-    """Longitude and latitude, or one of geometries, or none. db/set_arguments.py chooses alike.
-
-    >>> place_columns({"id": "INT", "X": "INT", "Y": "INT"}), place_columns({"id": "INT", "at": "GEOMETRY"})
-    (['X', 'Y'], ['at'])
-    """
-
-    def first(*names: str) -> list[str]:
-        return [column for column in types if column.lower() in names][:1]
-
-    degrees, plane = first(*LON_NAMES) + first(*LAT_NAMES), first("x") + first("y")
-    shapes = [column for column, kind in types.items() if kind.startswith("GEOMETRY")]
-    if len(degrees) == 2:
-        return degrees
-    return shapes[:1] or first(*geometries.GEOMETRY_NAMES) or plane * (len(plane) == 2)
 
 
 def read_coordinates(con: Connection, given: Any, graph: Graph) -> Array:
@@ -126,11 +106,6 @@ def once_each(points: Points, argument: str) -> Points:
         raise AdoError(f"{argument} has different points with the id {repeated}. Give each an id of its own.")
     is_first = np.r_[True, ~is_repeat][: len(ids)]
     return Points(ids.filter(is_first), *places[:, is_first])
-
-
-def id_column(names: list[str], places: list[str]) -> str | None:
-    others = [name for name in names if name not in places]
-    return next((name for name in others if name.lower() == "id"), next(iter(others), None))
 
 
 def _as_frame(given: Any) -> Any:

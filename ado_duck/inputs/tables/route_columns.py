@@ -8,6 +8,7 @@ from ado_duck.core.sql import Connection, identifier
 from ado_duck.inputs import geometries
 from ado_duck.inputs.columns.ends import has_named_ends
 from ado_duck.inputs.columns.names import named, names_length
+from ado_duck.inputs.columns.points import edge_geometry_column
 from ado_duck.inputs.columns.roles import find_ends
 from ado_duck.inputs.sources.opening import Input
 from ado_duck.options import Options
@@ -44,5 +45,4 @@ def _line_column(con: Connection, edges: Input) -> str | None:
         )
         if any(geometries.looks_like_line(text) for (text,) in sql.rows(con, f"{query} LIMIT 100")):
             return line
-    typed = [name for name, kind in edges.types.items() if kind.startswith("GEOMETRY")]
-    return next(filter(None, [*map(spelling.get, geometries.GEOMETRY_NAMES), *typed]), None)
+    return edge_geometry_column(edges.types)

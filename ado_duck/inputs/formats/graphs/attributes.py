@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array
+from ado_duck.inputs.cells import merges_ids, typed
 from ado_duck.inputs.direction import with_ways_back
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.formats.text.cells import merges_ids, typed
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.text.headers import column_names
 
 

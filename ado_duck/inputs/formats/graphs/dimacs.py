@@ -5,14 +5,9 @@ import re
 import pyarrow.compute as pc
 
 from ado_duck.inputs.direction import direction_of_arcs
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.formats.declared import (
-    COUNT,
-    check_exact_edge_count,
-    edge_table,
-    numbered_vertices,
-    vertex_numbers,
-)
+from ado_duck.inputs.edge_file import EdgeFile
+from ado_duck.inputs.formats.counts import COUNT, check_exact_edge_count
+from ado_duck.inputs.formats.graphs.numbered import edge_table, numbered_vertices, vertex_numbers
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.lines import Lines, first, flags
 

@@ -1,6 +1,6 @@
 """GEXF 1.1 to 1.3, as Gephi writes it. An edge's weight, label and attributes become columns."""
 
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.graphs.xml_graphs import Collector, Element
 from ado_duck.inputs.formats.source import Source
 

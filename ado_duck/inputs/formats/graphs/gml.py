@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array
 from ado_duck.errors import AdoError
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.cells import trimmed
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.graphs.attributes import attributed_graph
 from ado_duck.inputs.formats.source import Source, shown
-from ado_duck.inputs.formats.text.cells import trimmed
 from ado_duck.inputs.formats.text.lines import first, flags
 
 _TOKEN = re.compile(r'#.*|("[^"]*"|[^\s\[\]"]+|\S)')  # a comment gives an empty token

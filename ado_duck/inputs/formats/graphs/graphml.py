@@ -1,7 +1,7 @@
 """GraphML. An edge's attributes become columns, under their names."""
 
 from ado_duck.inputs.columns.names import names_length
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.graphs.xml_graphs import Attributes, Collector, Element
 from ado_duck.inputs.formats.source import Source
 

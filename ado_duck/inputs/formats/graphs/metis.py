@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.inputs.direction import lists_both_ways
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.formats.declared import COUNT, edge_table, numbered_vertices, vertex_numbers
+from ado_duck.inputs.edge_file import EdgeFile
+from ado_duck.inputs.formats.counts import COUNT
+from ado_duck.inputs.formats.graphs.numbered import edge_table, numbered_vertices, vertex_numbers
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.lines import Lines, first
 

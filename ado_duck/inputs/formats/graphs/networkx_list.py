@@ -4,9 +4,9 @@ import re
 
 import pyarrow.compute as pc
 
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.cells import trimmed
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.cells import trimmed
 from ado_duck.inputs.formats.text.grid import named_table
 from ado_duck.inputs.formats.text.headers import column_names
 from ado_duck.inputs.formats.text.lines import Lines, first, flags

@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array
+from ado_duck.inputs.cells import trimmed
 from ado_duck.inputs.direction import direction_of_arcs, with_ways_back
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.formats.declared import COUNT, edge_table, numbered_vertices, vertex_numbers
+from ado_duck.inputs.edge_file import EdgeFile
+from ado_duck.inputs.formats.counts import COUNT
+from ado_duck.inputs.formats.graphs.numbered import edge_table, numbered_vertices, vertex_numbers
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.cells import trimmed
 from ado_duck.inputs.formats.text.decimals import NUMBER
 from ado_duck.inputs.formats.text.lines import Lines, first, flags
 

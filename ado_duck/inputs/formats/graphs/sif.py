@@ -3,11 +3,11 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from ado_duck.inputs.formats import EdgeFile
+from ado_duck.inputs.cells import trimmed
+from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.graphs.attributes import attributed_graph
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text import delimited
-from ado_duck.inputs.formats.text.cells import trimmed
 from ado_duck.inputs.formats.text.headers import names_endpoints
 from ado_duck.inputs.formats.text.lines import Lines, first, flags
 

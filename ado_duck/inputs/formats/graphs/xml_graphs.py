@@ -8,10 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.errors import AdoError
-from ado_duck.inputs.formats import EdgeFile, unsupported
+from ado_duck.inputs.cells import trimmed
+from ado_duck.inputs.edge_file import EdgeFile
+from ado_duck.inputs.formats import unsupported
 from ado_duck.inputs.formats.graphs.attributes import attributed_graph
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.cells import trimmed
 
 
 class Element(NamedTuple):

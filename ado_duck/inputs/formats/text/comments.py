@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ado_duck.inputs.formats.declared import COUNT
+from ado_duck.inputs.formats.counts import COUNT
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.headers import names_endpoints, names_id, names_weight
 from ado_duck.inputs.formats.text.separators import split

@@ -5,8 +5,8 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ado_duck.inputs.cells import all_match
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.cells import all_match
 
 _GAP = "[ '\u2019\u00a0\u202f\u2009]"  # thousands separators that are never a decimal mark
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from ado_duck.inputs.direction import direction_of_arcs
-from ado_duck.inputs.formats import EdgeFile
-from ado_duck.inputs.formats.declared import check_edge_count, check_vertex_count
+from ado_duck.inputs.edge_file import EdgeFile
+from ado_duck.inputs.formats.counts import check_edge_count, check_vertex_count
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.comments import MARKS, Declarations, declarations, is_plain_comment
 from ado_duck.inputs.formats.text.decimals import is_number

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ado_duck.inputs.cells import all_match
 from ado_duck.inputs.formats.source import Source, shown
-from ado_duck.inputs.formats.text.cells import all_match
 from ado_duck.inputs.formats.text.decimals import NUMBER, is_number
 from ado_duck.inputs.formats.text.headers import names_total
 

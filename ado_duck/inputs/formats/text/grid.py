@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ado_duck.errors import AdoError
+from ado_duck.inputs.cells import edge_names, integers, merges_ids, trimmed, typed
 from ado_duck.inputs.columns.ends import find_endpoints
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.cells import edge_names, integers, merges_ids, trimmed, typed
 from ado_duck.inputs.formats.text.decimals import with_decimal_points
 from ado_duck.inputs.formats.text.doubts import warn_of_doubtful_ids, warn_of_total
 from ado_duck.inputs.formats.text.headers import (

@@ -6,9 +6,10 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.inputs.formats import EdgeFile, unsupported
+from ado_duck.inputs.cells import trimmed
+from ado_duck.inputs.edge_file import EdgeFile
+from ado_duck.inputs.formats import unsupported
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.cells import trimmed
 from ado_duck.inputs.formats.text.grid import named_table
 from ado_duck.inputs.formats.text.headers import column_names, names_endpoints
 from ado_duck.inputs.formats.text.lines import Lines, first, flags

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from ado_duck.inputs.cells import all_match
 from ado_duck.inputs.formats.source import Source, shown
-from ado_duck.inputs.formats.text.cells import all_match
 from ado_duck.inputs.formats.text.comments import MARKS
 from ado_duck.inputs.formats.text.decimals import NUMBER
 from ado_duck.inputs.formats.text.lines import Lines, first, flags, wrong_width

@@ -7,7 +7,7 @@ import pymetis
 from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.cut.building import build_if_road_like
-from ado_duck.methods.cut.ordering import Core, core_of, ordered, ranked
+from ado_duck.methods.cut.ordering import Core, core_of, elimination_tree, order_by_dissection
 from ado_duck.options import Options
 from benchmarks.harness import THREADS, Bench, report, timed, timed_build
 
@@ -26,8 +26,8 @@ def _beside_metis(name: str, graph: Graph) -> None:
     with Job(THREADS) as job:
         core = core_of(arcs, job)
         ours, theirs = (
-            timed(lambda: ordered(arcs, core, job), 3),
-            timed(lambda: ranked(arcs, _by_metis(core)), 3),
+            timed(lambda: order_by_dissection(arcs, core, job), 3),
+            timed(lambda: elimination_tree(arcs, _by_metis(core)), 3),
         )
     for whose, (seconds, ranking) in ("our", ours), ("METIS's", theirs):
         report(f"{name}: {whose} order", seconds, "s")

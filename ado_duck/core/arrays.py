@@ -8,9 +8,11 @@ from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 
+_CACHE_LINE = 64  # bytes
+
 
 class Adjacency(NamedTuple):
-    """Compressed rows: the arcs of vertex v are offsets[v] up to offsets[v + 1]."""
+    """A graph as compressed rows: the arcs of vertex v are offsets[v] up to offsets[v + 1]."""
 
     offsets: Array  # int64
     targets: Array  # uint32
@@ -19,14 +21,17 @@ class Adjacency(NamedTuple):
 
     @classmethod
     def of(cls, offsets: Array, targets: Array, weights: Array) -> "Adjacency":
+        """Return the graph with these rows, having found its lightest weight."""
         return cls(offsets, targets, weights, float(weights.min(initial=np.inf)))
 
     @property
     def vertex_count(self) -> int:
+        """The number of vertices."""
         return len(self.offsets) - 1
 
     @property
     def degrees(self) -> Array:
+        """The number of arcs that leave each vertex, computed on each use."""
         return np.diff(self.offsets)
 
 
@@ -38,10 +43,11 @@ class Bunches(NamedTuple):
     distances: Array  # int32 where that loses nothing, else float64
 
     def head(self, count: int) -> "Bunches":
-        """A copy of the first rows."""
+        """Return a copy of the first `count` rows."""
         return Bunches(*(column.copy() for column in self.part(0, count)))
 
     def part(self, first: int, stop: int) -> "Bunches":
+        """Return the rows from `first` up to `stop`, whose entries are views of these."""
         entries = slice(self.offsets[first], self.offsets[stop])
         return Bunches(
             self.offsets[first : stop + 1] - entries.start, self.hubs[entries], self.distances[entries]
@@ -49,7 +55,7 @@ class Bunches(NamedTuple):
 
 
 def stacked(parts: list[Bunches]) -> Bunches:
-    """The rows of each part in turn."""
+    """Return the rows of all parts, one part after the other."""
     offsets, hubs, distances = zip(*parts, strict=True)
     sizes = np.concatenate([np.diff(part) for part in offsets])
     return Bunches(offsets_of(sizes), np.concatenate(hubs), np.concatenate(distances))
@@ -65,6 +71,7 @@ class Shortcuts(NamedTuple):
 
     @classmethod
     def none(cls) -> "Shortcuts":
+        """Return no shortcuts, in arrays of the usual types."""
         return cls(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty(0), np.empty(0, np.uint32))
 
 
@@ -73,31 +80,34 @@ FAR = 2**31 - 1
 
 
 def unreached(count: int, dtype: np.dtype[Any]) -> Array:
-    """An array of infinite distances."""
+    """Return an array of infinite distances, which in integers are FAR."""
     return np.full(count, np.inf if dtype.kind == "f" else FAR, dtype)
 
 
 def line_aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """An empty array that starts where a cache line does."""
+    """Return an uninitialised array that starts where a cache line does."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    room = np.empty(size + 64, np.uint8)
-    return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
+    buffer = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -buffer.ctypes.data % _CACHE_LINE
+    return buffer[start : start + size].view(dtype).reshape(shape)
 
 
 def offsets_of(sizes: Array) -> Array:
+    """Return where each of some rows starts, given their sizes, and then where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])
     return offsets
 
 
 def inverse(permutation: Array) -> Array:
+    """Return the inverse of a permutation, as uint32: the place at which it holds each number."""
     result = np.empty(len(permutation), np.uint32)
     result[permutation] = np.arange(len(permutation), dtype=np.uint32)
     return result
 
 
 def ranges(starts: Array, sizes: Array) -> Array:
-    """The concatenation of range(start, start + size) for each pair.
+    """Return the concatenation of range(start, start + size) for each pair.
 
     >>> ranges(np.array([5, 0]), np.array([2, 3])).tolist()
     [5, 6, 0, 1, 2]

@@ -23,20 +23,22 @@ Connection: TypeAlias = duckdb.DuckDBPyConnection
 QUOTED = '"(?:[^"]|"")*"'  # a pattern for one part of what `identifier` writes
 _LOWER_CASE = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 _PACKAGE = Path(__file__).parent.parent
-_TEMPLATES = (
-    _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
-)  # a wheel, or a checkout
+# A wheel has the templates inside the package, and a checkout has them beside it.
+_TEMPLATES = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
 
 
 def render(template: str, /, **values: object) -> str:
-    """Fill in 'file:section' of sql/. The values are SQL: pass users' text through `identifier` or `literal`."""
+    """Return the template 'file:section' of sql/ with its blanks filled in.
+
+    The values are SQL, so pass a user's text through `identifier` or `literal` first.
+    """
     file, section = template.split(":")
     return _sections(file)[section].substitute(values)
 
 
 @functools.cache
 def _sections(file: str) -> dict[str, string.Template]:
-    """A line `-- name: section` starts each."""
+    """Return a file's templates by name, without comments. Each starts at a line `-- name: section`."""
     _, *parts = re.split(r"(?m)^-- name: (\w+)\n", (_TEMPLATES / f"{file}.sql").read_text(encoding="utf-8"))
     return {
         name: string.Template(re.sub(r"(?m)^--.*\n", "", text).strip())
@@ -45,34 +47,39 @@ def _sections(file: str) -> dict[str, string.Template]:
 
 
 def identifier(*parts: str) -> str:
+    """Return a quoted SQL name, with dots between its parts."""
     return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
 
 
 def folded(name: str) -> str:
-    """As DuckDB compares names, which ignores the case of ASCII letters only."""
+    """Return a name as DuckDB compares it, with only its ASCII letters in lower case."""
     return name.translate(_LOWER_CASE)
 
 
 def literal(value: str | float | None) -> str:
+    """Return the SQL literal for a text, a number or None."""
     if isinstance(value, str):
         return "'" + value.replace("'", "''") + "'"
     return "NULL" if value is None else str(value)
 
 
 def rows(con: Connection, query: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+    """Run a query, and return all its rows."""
     return con.execute(query, parameters).fetchall()
 
 
 def value(con: Connection, expression: str) -> Any:
+    """Return the value of one SQL expression."""
     return rows(con, f"SELECT {expression}")[0][0]
 
 
 def memory_limit(con: Connection) -> float:
-    """In bytes."""
+    """Return the connection's memory limit in bytes, or infinity if it has none."""
     return size_or_infinity(value(con, "current_setting('memory_limit')"))
 
 
 def size_or_infinity(size: str) -> float:
+    """Return the bytes in a size such as '4 GiB', or infinity if the text is no size."""
     try:
         return byte_count("", size)
     except AdoError:
@@ -80,11 +87,15 @@ def size_or_infinity(size: str) -> float:
 
 
 def arrow(con: Connection, query: str) -> "pa.Table":
+    """Run a query, and return its result as an Arrow table in the default layouts."""
     return to_arrow(con.sql(query))
 
 
 def to_arrow(relation: duckdb.DuckDBPyRelation) -> "pa.Table":
-    """All Arrow data from a user's connection comes through here or through `create_batch_function`."""
+    """Return a relation's rows as an Arrow table in the default layouts.
+
+    All Arrow data from a user's connection comes through here or through `create_batch_function`.
+    """
     from ado_duck.core.arrow_layouts import plain_table
 
     return plain_table(relation.to_arrow_table())
@@ -110,7 +121,10 @@ def create_function(
     side_effects: bool = False,
     kind: Any = "native",
 ) -> None:
-    """A function of any arguments, NULL too. Without side effects, DuckDB may call it while it plans a query."""
+    """Register a Python function in SQL. It takes any arguments, NULL too, and returns the SQL type `result`.
+
+    Without side effects, DuckDB may call it while it plans a query.
+    """
     special: Any = "special"
     # The lambda hides the annotations, which DuckDB would read as SQL types.
     con.create_function(
@@ -127,7 +141,7 @@ def create_function(
 def create_batch_function(
     con: Connection, name: str, function: Callable[..., "pa.Array"], result: str, side_effects: bool = False
 ) -> None:
-    """As create_function, from Arrow arrays to one.
+    """Register a Python function in SQL that takes Arrow arrays and returns one, as `create_function` does.
 
     Pass no BOOLEAN inside a struct or list: under arrow_lossless_conversion, DuckDB 1.5.0 garbles it.
     """
@@ -137,21 +151,21 @@ def create_batch_function(
     def answer(*columns: "pa.ChunkedArray") -> "pa.Array":
         before = is_in_query.set(True)
         try:
-            return function(*map(plain, map(_whole, columns)))
+            return function(*map(plain, map(_as_one_array, columns)))
         finally:
             is_in_query.reset(before)
 
     create_function(con, name, answer, result, side_effects, "arrow")
 
 
-def _whole(column: "pa.ChunkedArray") -> "pa.Array":
+def _as_one_array(column: "pa.ChunkedArray") -> "pa.Array":
     if not hasattr(column, "num_chunks"):
         return column
     return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def is_open(con: Connection) -> bool:
-    """By a cursor, as another thread may be using the connection."""
+    """Return whether a connection is open. This tries a cursor, as another thread may be using the connection."""
     try:
         con.cursor().close()
     except duckdb.ConnectionException:
@@ -160,17 +174,22 @@ def is_open(con: Connection) -> bool:
 
 
 def in_transaction(con: Connection) -> bool:
+    """Return whether a transaction is open, in which case two statements in a row share its id."""
     return bool(value(con, "current_transaction_id()") == value(con, "current_transaction_id()"))
 
 
 @contextlib.contextmanager
 def transaction(con: Connection, writes: bool = False) -> Iterator[None]:
-    """A transaction of its own, or part of the one that the user has open."""
+    """Run a block in a transaction of its own, or as part of the one that the user has open.
+
+    If a block that `writes` fails inside the user's transaction, that is aborted, as after a failed statement. So
+    half of the writes cannot be committed.
+    """
     if in_transaction(con):
         try:
             yield
         except BaseException:
-            if writes:  # abort it, as a failed statement does, so that half of the writes cannot be committed
+            if writes:
                 with contextlib.suppress(duckdb.Error):
                     rows(con, "SELECT error('interrupted')")
             raise

@@ -25,7 +25,7 @@ def test_a_package_that_cannot_be_written_to_compiles_once(tmp_path):
     package = Path(ado_duck.__file__).parent
     shutil.copytree(package, tmp_path / "ado_duck", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(package.parent / "sql", tmp_path / "sql")
-    (tmp_path / "ado_duck/core/__pycache__").touch()  # unlike permissions, this stops root too
+    (tmp_path / "ado_duck/core/execution/__pycache__").touch()  # unlike permissions, this stops root too
     env = os.environ | {
         "XDG_CACHE_HOME": str(tmp_path / "cache"),
         "HOME": str(tmp_path),

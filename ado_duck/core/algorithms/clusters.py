@@ -1,4 +1,4 @@
-"""Clusters: searches that stop at a radius of each vertex's own (Thorup and Zwick, section 4.1)."""
+"""Grow clusters: searches that enter a vertex only within that vertex's own radius (Thorup and Zwick, 4.1)."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -13,7 +13,7 @@ from ado_duck.core.execution.compiling import kernel
 from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.compressed_rows import distribute
 
-_BUFFER_ENTRIES = 1 << 18
+_BUFFER_ENTRIES = 1 << 18  # a kernel hands its clusters over once it has written this many entries
 
 
 class Clusters(NamedTuple):
@@ -23,38 +23,42 @@ class Clusters(NamedTuple):
     sizes: Array
     vertices: Array
     distances: Array
-    parents: Array = np.empty(
-        0, np.uint32
-    )  # in the centre's shortest-path tree, if asked for; its own is itself
+    # Each vertex's parent in the centre's shortest-path tree, if asked for. The centre is its own parent.
+    parents: Array = np.empty(0, np.uint32)
 
 
-Grower = Callable[[Array], Iterator[Clusters]]  # from centres to their clusters, a few at a time
+# A function that takes centres and yields their clusters, a few at a time.
+Grower = Callable[[Array], Iterator[Clusters]]
 
 
 class TooManyEntries(Exception):
-    pass
+    """The clusters have outgrown the caller's limit, so the caller should draw other levels."""
 
 
 def cluster_entry_bytes(dtype: np.dtype[Any]) -> float:
-    """What an entry adds to a build's peak memory: it is held by cluster and by bunch, with its parent, and stored."""
+    """Return the bytes that one entry adds to a build's peak memory.
+
+    An entry is held by cluster and by bunch, with its parent, and once more while it is stored.
+    """
     return 2.5 * (8 + dtype.itemsize)
 
 
 def dominated_clusters(graph: Adjacency, centres: Array, radius: float = np.inf) -> Iterator[Clusters]:
-    """For each centre in turn, the vertices within `radius` that are nearer to it than to any earlier centre.
+    """Yield for each centre the vertices within `radius` that are nearer to it than to any earlier centre.
 
     The search keeps its distances between centres, so in a random order it visits a vertex O(log n) times.
     Read by vertex, these are the dominance sequences (Blelloch, Gu and Sun, algorithm 4).
     """
     n = graph.vertex_count
     cut = Cut(np.zeros(n, np.uint8), np.full((1, n), np.nextafter(radius, np.inf)))
-    return _grown(graph, centres, cut, True, _Scratch.of(graph, np.dtype(np.float64), False))
+    scratch = _Scratch.of(graph, np.dtype(np.float64), with_parents=False)
+    return _grow_in_parts(graph, centres, cut, scratch, shrinks_radii=True)
 
 
 def grower(graph: Adjacency, cut: Cut, dtype: np.dtype[Any], with_parents: bool) -> Grower:
-    """For one thread."""
+    """Return a function that grows clusters within a cut. It owns its scratch space, so it serves one thread."""
     scratch = _Scratch.of(graph, dtype, with_parents)
-    return lambda centres: _grown(graph, centres, cut, False, scratch)
+    return lambda centres: _grow_in_parts(graph, centres, cut, scratch, shrinks_radii=False)
 
 
 def grow_clusters(
@@ -65,6 +69,7 @@ def grow_clusters(
     job: Job,
     with_parents: bool = False,
 ) -> list[Clusters]:
+    """Return the clusters of the centres within a cut, in order, grown on the job's threads."""
     return grow_on_threads(functools.partial(grower, graph, cut, dtype, with_parents), centres, dtype, job)
 
 
@@ -75,6 +80,10 @@ def grow_on_threads(
     job: Job,
     most_entries: float = np.inf,
 ) -> list[Clusters]:
+    """Return the clusters of the centres in order, using one grower for each of the job's threads.
+
+    Raises TooManyEntries as soon as they have more than `most_entries` entries in all.
+    """
     growers = [new_grower() for _ in range(job.threads)]
     entries = [0] * job.threads
 
@@ -94,38 +103,55 @@ def grow_on_threads(
 
 
 class _Scratch(NamedTuple):
+    """One thread's search, and the buffers that it writes entries to."""
+
     search: Search
-    reached_from: Array
+    reached_from: Array  # by vertex; like `parents`, it is empty unless parents are asked for
     vertices: Array
     distances: Array
     parents: Array
 
     @classmethod
     def of(cls, graph: Adjacency, dtype: np.dtype[Any], with_parents: bool) -> "_Scratch":
-        room = graph.vertex_count + _BUFFER_ENTRIES
-        reached_from, parents = (
-            np.empty(size * with_parents, np.uint32) for size in (graph.vertex_count, room)
+        capacity = graph.vertex_count + _BUFFER_ENTRIES
+        return cls(
+            search=new_search(graph),
+            reached_from=np.empty(graph.vertex_count if with_parents else 0, np.uint32),
+            vertices=np.empty(capacity, np.uint32),
+            distances=np.empty(capacity, dtype),
+            parents=np.empty(capacity if with_parents else 0, np.uint32),
         )
-        return cls(new_search(graph), reached_from, np.empty(room, np.uint32), np.empty(room, dtype), parents)
 
 
-def _grown(graph: Adjacency, centres: Array, cut: Cut, shrink: bool, scratch: _Scratch) -> Iterator[Clusters]:
+def _grow_in_parts(
+    graph: Adjacency, centres: Array, cut: Cut, scratch: _Scratch, shrinks_radii: bool
+) -> Iterator[Clusters]:
+    """Yield the centres' clusters, one buffer's worth at a time."""
     centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
-    search, reached_from, *buffers = scratch
     while len(centres):
-        grown, count = _grow(graph, cut, shrink, search, reached_from, Clusters(centres, sizes, *buffers))
-        yield Clusters(centres[:grown], sizes[:grown], *(buffer[:count].copy() for buffer in buffers))
+        buffers = Clusters(centres, sizes, scratch.vertices, scratch.distances, scratch.parents)
+        grown, count = _grow(graph, cut, shrinks_radii, scratch.search, scratch.reached_from, buffers)
+        yield Clusters(
+            centres[:grown],
+            sizes[:grown],
+            buffers.vertices[:count].copy(),
+            buffers.distances[:count].copy(),
+            buffers.parents[:count].copy(),
+        )
         centres, sizes = centres[grown:], sizes[grown:]
 
 
 def parents_of(clusters: list[Clusters], vertex_count: int) -> Array:
-    """The parent for each entry of `bunches_of`."""
+    """Return the parent for each entry of `bunches_of`. Call this first, as that empties `clusters`."""
     in_place_of_distances = [part._replace(distances=part.parents.view(np.int32)) for part in clusters]
     return bunches_of(in_place_of_distances, vertex_count, np.dtype(np.int32)).distances
 
 
 def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]) -> Bunches:
-    """w is in v's bunch where v is in w's cluster. Empties `clusters` as it goes, to spare memory."""
+    """Turn clusters into bunches: w is in v's bunch if v is in w's cluster.
+
+    This empties `clusters` as it goes, to spare memory.
+    """
     sizes = np.zeros(vertex_count, np.int64)
     for part in clusters:
         sizes += np.bincount(part.vertices, minlength=vertex_count)
@@ -134,29 +160,34 @@ def bunches_of(clusters: list[Clusters], vertex_count: int, dtype: np.dtype[Any]
     free = offsets[:-1].copy()
     while clusters:
         part = clusters.pop(0)
-        distribute(part.vertices, np.repeat(part.centres, part.sizes), part.distances, free, *bunches[1:])
+        hubs = np.repeat(part.centres, part.sizes)
+        distribute(part.vertices, hubs, part.distances, free, bunches.hubs, bunches.distances)
     return bunches
 
 
 @kernel
 def _grow(
-    graph: Adjacency, cut: Cut, shrink: bool, search: Search, reached_from: Array, clusters: Clusters
+    graph: Adjacency, cut: Cut, shrinks_radii: bool, search: Search, reached_from: Array, clusters: Clusters
 ) -> tuple[int, int]:
-    """Grow clusters until the buffers may not hold another; return the numbers of clusters and of entries."""
+    """Grow clusters until the buffers may not hold another. Return the numbers of clusters and of entries.
+
+    With `shrinks_radii`, a vertex's radius falls to its distance from each centre that reaches it.
+    """
     count = 0
     for i in range(len(clusters.centres)):
         if count > _BUFFER_ENTRIES:
             return i, count
-        radius = cut.radius[cut.level[clusters.centres[i]]]
-        if radius[clusters.centres[i]] == 0:
+        centre = clusters.centres[i]
+        radius = cut.radius[cut.level[centre]]
+        if radius[centre] == 0:
             continue
-        start(search, clusters.centres[i])
+        start(search, centre)
         while pending(search):
             vertex = settle(search)
             clusters.vertices[count], clusters.distances[count] = vertex, search.distance[vertex]
             if len(reached_from):
-                clusters.parents[count] = vertex if vertex == clusters.centres[i] else reached_from[vertex]
-            if shrink:
+                clusters.parents[count] = vertex if vertex == centre else reached_from[vertex]
+            if shrinks_radii:
                 radius[vertex] = search.distance[vertex]
             clusters.sizes[i] += 1
             count += 1

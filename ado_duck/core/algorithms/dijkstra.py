@@ -18,14 +18,15 @@ import numpy as np
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import inlined
 
+# The places in `Search.counts`: the sizes of `reached` and of the heap, and the two ends of the queue.
 _REACHED, _HEAP, _QUEUE_HEAD, _QUEUE_TAIL = range(4)
 
 
 class Search(NamedTuple):
-    """One thread's scratch space."""
+    """The state of a search. Each thread has its own, and reuses it after `clear`."""
 
     distance: Array  # infinite where not reached
-    reached: Array
+    reached: Array  # the vertices whose distances `clear` must reset
     queue: Array
     heap_keys: Array
     heap_vertices: Array
@@ -33,7 +34,7 @@ class Search(NamedTuple):
 
 
 def new_search(graph: Adjacency) -> Search:
-    """Space for searches on this graph, or on one with no more vertices and arcs."""
+    """Allocate a search for this graph, or for any with no more vertices and arcs."""
     n = graph.vertex_count
     heap_size = n + len(graph.targets) + 1  # a vertex is pushed again rather than moved up
     return Search(
@@ -55,14 +56,14 @@ def start(search: Search, source: int) -> None:
 
 @inlined
 def offer(search: Search, source: int, distance: float) -> None:
-    """As `start`, for a source that is some way off already."""
+    """Add a source that starts at a given distance. All sources come before the first vertex is settled."""
     _reach(search, source, distance)
     _push(search, source, distance)
 
 
 @inlined
 def relax(search: Search, graph: Adjacency, vertex: int, arc: int) -> bool:
-    """Follow an arc of the vertex just settled; true if that found a shorter way to its target."""
+    """Follow an arc of the vertex just settled. Return whether that found a shorter path to its target."""
     target, weight = graph.targets[arc], graph.weights[arc]
     distance = search.distance[vertex] + weight
     if distance >= search.distance[target]:
@@ -77,7 +78,7 @@ def relax(search: Search, graph: Adjacency, vertex: int, arc: int) -> bool:
 
 @inlined
 def pending(search: Search) -> bool:
-    """Whether a vertex waits to be settled. Call it before each `settle`."""
+    """Return whether a vertex waits to be settled. Call it before each `settle`, as it drops stale heap entries."""
     counts = search.counts
     while counts[_HEAP] > 0 and search.heap_keys[0] > search.distance[search.heap_vertices[0]]:
         _pop(search)
@@ -86,7 +87,7 @@ def pending(search: Search) -> bool:
 
 @inlined
 def settle(search: Search) -> int:
-    """Take the nearest waiting vertex."""
+    """Remove and return the nearest waiting vertex, whose distance is now final."""
     counts = search.counts
     if counts[_QUEUE_HEAD] < counts[_QUEUE_TAIL]:
         vertex = search.queue[counts[_QUEUE_HEAD]]
@@ -109,6 +110,7 @@ def clear(search: Search) -> None:
 
 @inlined
 def _reach(search: Search, vertex: int, distance: float) -> None:
+    """Set a vertex's distance, and note the vertex for `clear`."""
     if search.distance[vertex] == np.inf:
         search.reached[search.counts[_REACHED]] = vertex
         search.counts[_REACHED] += 1

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ado_duck.core.algorithms.union_find import find_leader
 from ado_duck.core.arrays import Adjacency, Array, inverse
-from ado_duck.core.execution.compiling import inlined, kernel
+from ado_duck.core.execution.compiling import kernel
 from ado_duck.core.graphs.compressed_rows import adjacency
 
 
 class Quotient(NamedTuple):
-    """Vertex i of `graph` stands for the vertices Quotients.order[starts[i] : stops[i]]."""
+    """The graph at one scale. Its vertex i stands for the vertices Quotients.order[starts[i] : stops[i]]."""
 
     graph: Adjacency  # may have parallel edges
     starts: Array  # ascending
@@ -22,6 +23,12 @@ class Quotient(NamedTuple):
 
 
 class Quotients:
+    """The quotients of one graph at all scales.
+
+    The vertices that a threshold contracts into one are a *piece*. In `order`, every piece of every threshold is a
+    run of consecutive vertices.
+    """
+
     def __init__(self, graph: Adjacency) -> None:
         n = graph.vertex_count
         sources = np.repeat(np.arange(n, dtype=np.uint32), graph.degrees)
@@ -30,35 +37,28 @@ class Quotients:
         sources, targets = sources[edges], graph.targets[edges]
         self.weights = graph.weights[edges]  # ascending
 
-        # In this order, what any threshold contracts is a run of vertices. A gap is the weight that joins two.
+        # A gap is the least threshold that puts a vertex of `order` in one piece with the next.
         self.order, self._gaps = np.empty(n, np.uint32), np.empty(n)
-        _link(
-            sources,
-            targets,
-            self.weights,
-            np.arange(n),
-            np.arange(n),
-            np.full(n, -1),
-            np.full(n, np.inf),
-            self.order,
-            self._gaps,
-        )
+        lists = _Lists(np.arange(n), np.arange(n), np.full(n, -1), np.full(n, np.inf))
+        _order_by_kruskal(sources, targets, self.weights, lists, self.order, self._gaps)
         place = inverse(self.order)
         self._ends = np.stack([place[sources], place[targets]])
 
     def has_edges(self, light: float, heavy: float) -> bool:
+        """Return whether any edge weighs more than `light` and at most `heavy`."""
         first, stop = np.searchsorted(self.weights, [light, heavy], side="right")
         return bool(first < stop)
 
     def run_starts(self, light: float) -> Array:
-        """Where in `order` each piece starts, when the edges up to `light` are contracted."""
+        """Return where in `order` each piece starts, when the edges up to `light` are contracted."""
         return np.flatnonzero(np.roll(self._gaps, 1) > light)
 
     def slack(self, light: float) -> float:
+        """Return the most that contracting the edges up to `light` can shorten a distance."""
         return float(self._gaps[self._gaps <= light].sum())
 
     def at(self, light: float, heavy: float, keep_isolated: bool = False) -> Quotient:
-        """Contract the edges up to `light`, and drop those above `heavy`."""
+        """Return the quotient that contracts the edges up to `light`, and drops those above `heavy`."""
         first, stop = np.searchsorted(self.weights, [light, heavy], side="right")
         bounds = np.append(self.run_starts(light), len(self.order))
         ends = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))[self._ends[:, first:stop]]
@@ -70,19 +70,21 @@ class Quotients:
         return Quotient(graph, bounds[:-1][used], bounds[1:][used], self.slack(light))
 
 
+class _Lists(NamedTuple):
+    """Disjoint sets of vertices, each a linked list that starts with its leader."""
+
+    leader: Array
+    last: Array  # of a leader's list
+    following: Array  # the next vertex in the list, or -1
+    gap_after: Array  # the weight of the edge that appended that next vertex
+
+
 @kernel
-def _link(
-    sources: Array,
-    targets: Array,
-    weights: Array,
-    leader: Array,
-    last: Array,
-    following: Array,
-    gap_after: Array,
-    order: Array,
-    gaps: Array,
+def _order_by_kruskal(
+    sources: Array, targets: Array, weights: Array, lists: _Lists, order: Array, gaps: Array
 ) -> None:
-    """Kruskal's algorithm. Each set is a list that starts with its leader, and joining two concatenates them."""
+    """Fill `order` and `gaps` by Kruskal's algorithm, in which joining two sets concatenates their lists."""
+    leader, last, following, gap_after = lists
     for edge in range(len(weights)):
         a, b = find_leader(leader, sources[edge]), find_leader(leader, targets[edge])
         if a != b:
@@ -96,13 +98,3 @@ def _link(
             order[count], gaps[count] = vertex, gap_after[vertex]
             count += 1
             vertex = following[vertex]
-
-
-@inlined
-def find_leader(leader: Array, vertex: int) -> int:
-    found = leader[vertex]
-    while leader[found] != found:
-        leader[found] = leader[leader[found]]
-        found = leader[found]
-    leader[vertex] = found
-    return found

@@ -30,8 +30,8 @@ from ado_duck.core.execution.job import notify
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def _known(**options: bool) -> dict[str, bool]:
-    """Those of some undocumented options that this numba takes."""
+def _supported(**options: bool) -> dict[str, bool]:
+    """Return those of some undocumented options that the installed numba takes."""
     try:
         taken = pkgutil.resolve_name("numba.core.cpu:CPUTargetOptions")
     except (ImportError, AttributeError):
@@ -39,23 +39,25 @@ def _known(**options: bool) -> dict[str, bool]:
     return {name: value for name, value in options.items() if hasattr(taken, name)}
 
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", **_known(_nrt=False, no_cfunc_wrapper=True)}
-_INLINED_OPTIONS = {**_OPTIONS, "forceinline": True, **_known(no_cpython_wrapper=True)}
-_homes: dict[int, str] = {}  # the module of each function that a kernel can call, by its id
-_borrowing_config = threading.Lock()
+_OPTIONS = {"nogil": True, "error_model": "numpy", **_supported(_nrt=False, no_cfunc_wrapper=True)}
+_INLINED_OPTIONS = {**_OPTIONS, "forceinline": True, **_supported(no_cpython_wrapper=True)}
+_defining_modules: dict[int, str] = {}  # the module of each function that a kernel can call, by its id
+_config_lock = threading.Lock()
 
 
-def _noted(compiled: Any, function: _Function) -> _Function:
-    _homes[id(compiled)] = function.__module__
+def _register(compiled: Any, function: _Function) -> _Function:
+    """Note the module that defines a compiled function, for `_fingerprint`, and return the compiled function."""
+    _defining_modules[id(compiled)] = function.__module__
     return cast(_Function, compiled)
 
 
 def kernel(function: _Function) -> _Function:
-    """A compiled function that Python calls."""
+    """Decorate a function that Python calls, so that it is compiled on first use and cached on disk."""
     if numba.config.DISABLE_JIT:
         return cast(_Function, interpreted(function))
     folder = str(_cache_folder() / _fingerprint(function.__module__))
-    with _borrowing_config:  # numba takes the folder from nowhere else, and reads it only now
+    # numba takes the folder only from its global configuration, and reads it only while it decorates.
+    with _config_lock:
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
             compiled = numba.njit(cache=True, **_OPTIONS)(function)
@@ -63,18 +65,24 @@ def kernel(function: _Function) -> _Function:
             numba.config.CACHE_DIR = users_folder
     cache: Any = getattr(compiled, "_cache", None)
     if hasattr(cache, "load_overload"):
-        cache.load_overload = functools.partial(_load, cache)
-    return _noted(compiled, function)
+        cache.load_overload = functools.partial(_load_cached, cache)
+    return _register(compiled, function)
 
 
 def inlined(function: _Function) -> _Function:
-    """A compiled function that only kernels call."""
-    return _noted(numba.njit(**_INLINED_OPTIONS)(function), function)
+    """Decorate a function that only kernels call, so that it is compiled into each of them."""
+    return _register(numba.njit(**_INLINED_OPTIONS)(function), function)
 
 
 def intrinsic(twin: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """As numba's decorator. `twin` does the same in plain Python, for NUMBA_DISABLE_JIT."""
-    return lambda typer: twin if numba.config.DISABLE_JIT else _noted(numba.extending.intrinsic(typer), typer)
+    """Return numba's `intrinsic` decorator. Under NUMBA_DISABLE_JIT, the plain Python `twin` is used instead."""
+
+    def decorate(definition: Callable[..., Any]) -> Callable[..., Any]:
+        if numba.config.DISABLE_JIT:
+            return twin
+        return _register(numba.extending.intrinsic(definition), definition)
+
+    return decorate
 
 
 @intrinsic(lambda array, index: None)
@@ -94,7 +102,7 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 
 @intrinsic(lambda array, index: np.frombuffer(array, np.int64, 1, index * array.itemsize)[0])
 def word_at(typing_context: Any, array: Any, index: Any) -> Any:
-    """The eight bytes from array[index] on, as one int64."""
+    """Return the eight bytes from array[index] on, as one int64."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
@@ -106,18 +114,26 @@ def word_at(typing_context: Any, array: Any, index: Any) -> Any:
 
 @intrinsic(lambda word: np.int64(64 - (int(word) % 2**64).bit_length()))
 def leading_zeros(typing_context: Any, word: Any) -> Any:
-    """Of an int64; 64 for zero."""
-    return numba.int64(numba.int64), lambda _, builder, __, words: builder.ctlz(words[0], ir.IntType(1)(0))
+    """Return the number of zero bits above the highest set bit of an int64, or 64 for zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctlz(arguments[0], ir.IntType(1)(0))
+
+    return numba.int64(numba.int64), generate
 
 
 @intrinsic(lambda word: np.int64((int(word) & -int(word)).bit_length() - 1 if word else 64))
 def trailing_zeros(typing_context: Any, word: Any) -> Any:
-    """Of an int64; 64 for zero."""
-    return numba.int64(numba.int64), lambda _, builder, __, words: builder.cttz(words[0], ir.IntType(1)(0))
+    """Return the number of zero bits below the lowest set bit of an int64, or 64 for zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return numba.int64(numba.int64), generate
 
 
-def _load(cache: Any, *arguments: Any) -> Any:
-    """A cached kernel, or None if numba must compile it.
+def _load_cached(cache: Any, *arguments: Any) -> Any:
+    """Return a kernel from the cache, or None if numba must compile it.
 
     numba's usual way first sets up its compiler and its reference counting, which takes half a second.
     """
@@ -131,13 +147,14 @@ def _load(cache: Any, *arguments: Any) -> Any:
     return found
 
 
-@functools.cache  # so once in a process
+@functools.cache  # The notice appears once in a process.
 def _explain_the_wait() -> None:
     notify("ado_duck: compiling for this kind of job; later runs reuse the result")
 
 
 @functools.cache
 def _cache_folder() -> Path:
+    """Return the first writable folder of: NUMBA_CACHE_DIR, the package's, the user's, and a temporary one."""
     choices = [
         os.environ.get("NUMBA_CACHE_DIR"),
         str(Path(__file__).with_name("__pycache__")),
@@ -155,9 +172,14 @@ def _cache_folder() -> Path:
 
 @functools.cache
 def _fingerprint(module_name: str) -> str:
-    """A hash of a module and those whose functions it inlines: numba only notices changes to the first."""
+    """Return a hash of a module and of those whose functions it inlines.
+
+    It names the module's cache folder, because numba itself notices changes only to the kernel's own file.
+    """
     module = sys.modules[module_name]
-    inlines = {_homes[id(value)] for value in vars(module).values() if id(value) in _homes} - {module_name}
+    inlines = {
+        _defining_modules[id(value)] for value in vars(module).values() if id(value) in _defining_modules
+    } - {module_name}
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes() + Path(__file__).read_bytes())
     for name in sorted(inlines):
         digest.update(_fingerprint(name).encode())

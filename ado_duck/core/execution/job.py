@@ -12,11 +12,11 @@ from typing import Any, Self, TypeVar
 _Result = TypeVar("_Result")
 _QUIET_SECONDS = 1.0  # a build shorter than this shows no bar
 _CHUNKS_PER_THREAD = 4
-_SPELL = 0.1  # seconds
+_POLL_SECONDS = 0.1  # between two looks at whether the build must end
 
 
 class TooLarge(Exception):
-    """A build needs at least these bytes, which are more than it may have."""
+    """A build needs at least `size` bytes, which is more than it may have."""
 
     def __init__(self, size: float) -> None:
         self.size = size
@@ -31,13 +31,18 @@ class _Cancelled(Exception):
 
 
 class Job:
+    """The resources of one build: its threads, its memory limit and its progress bar.
+
+    Use it as a context manager, which ends the threads and removes the bar.
+    """
+
     def __init__(
         self, threads: int = 1, memory: float = math.inf, watch: Callable[[], None] = lambda: None
     ) -> None:
-        """`watch` is called often, from any thread, and may raise to end the build."""
+        """Start a job. `watch` is called often, from any thread, and may raise to end the build."""
         self.threads = threads
         self.memory = memory  # in bytes
-        self.reserved = 0.0  # of those, for the graph
+        self.reserved = 0.0  # the bytes of `memory` that the graph itself takes
         self._watch = watch
         self._has_failed = self._is_cancelled = False
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="ado_duck")
@@ -55,10 +60,14 @@ class Job:
 
     @property
     def seconds(self) -> float:
+        """The time since the job started."""
         return time.perf_counter() - self._started
 
     def check(self, size: float = 0) -> None:
-        """End the build here if it must end. `size` is the bytes that the oracle is known to need."""
+        """Raise if the build must end: it was cancelled, another thread failed, or it would not fit in memory.
+
+        `size` is the bytes that the oracle is known to need.
+        """
         if self._is_cancelled:
             raise _Cancelled
         if self._has_failed:
@@ -74,13 +83,13 @@ class Job:
         """
         future = self._pool.submit(work)
         try:
-            while not wait([future], _SPELL).done:
+            while not wait([future], _POLL_SECONDS).done:
                 self._watch()
         except BaseException:
             self._is_cancelled = True
             while stop is not None and not future.done():
                 stop()
-                wait([future], _SPELL)
+                wait([future], _POLL_SECONDS)
             raise
         return future.result()
 
@@ -91,7 +100,8 @@ class Job:
 
         `thread` is below self.threads and picks the scratch space. Chunks hold `least` to `most` items.
         """
-        size = max(least, min(most, -(-count // (self.threads * _CHUNKS_PER_THREAD))))
+        even_size = math.ceil(count / (self.threads * _CHUNKS_PER_THREAD))
+        size = max(least, min(most, even_size))
         waiting = list(range(0, count, size))[::-1]
         results: dict[int, _Result] = {}
 
@@ -154,6 +164,6 @@ def notify(message: str) -> None:
 
 
 def is_watched() -> bool:
-    """Whether messages go to a terminal or a notebook."""
+    """Return whether messages go to a terminal or a notebook, where someone sees them."""
     in_notebook = "ipykernel" in sys.modules and type(sys.stderr).__module__.startswith("ipykernel")
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())

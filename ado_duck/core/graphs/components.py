@@ -6,7 +6,7 @@ from ado_duck.core.arrays import Array
 
 
 def strong_components(count: int, sources: Array, targets: Array) -> Array:
-    """For each vertex, the number of its component."""
+    """Return the number of each vertex's strongly connected component, in a graph of `count` vertices."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 

@@ -1,4 +1,4 @@
-"""Rearrange compressed rows: transpose them, or renumber a graph."""
+"""Make compressed rows from lists of edges, and reverse or renumber them."""
 
 import numpy as np
 
@@ -7,7 +7,10 @@ from ado_duck.core.execution.compiling import kernel
 
 
 def adjacency(vertex_count: int, sources: Array, targets: Array, weights: Array) -> Adjacency:
-    """Both arcs of each edge. Edges sorted by (source, target), source first, give sorted rows."""
+    """Return the graph that has both arcs of each edge.
+
+    Its rows are sorted if the edges are sorted by (source, target) and each has source < target.
+    """
     degrees = np.bincount(sources, minlength=vertex_count) + np.bincount(targets, minlength=vertex_count)
     graph = Adjacency(
         offsets_of(degrees),
@@ -22,7 +25,7 @@ def adjacency(vertex_count: int, sources: Array, targets: Array, weights: Array)
 
 
 def one_way(vertex_count: int, sources: Array, targets: Array, weights: Array) -> Adjacency:
-    """Each edge as one arc. A row keeps the order of the edges."""
+    """Return the graph that has each edge as one arc. A row keeps the order of the edges."""
     offsets = offsets_of(np.bincount(sources, minlength=vertex_count))
     graph = Adjacency(
         offsets, np.empty_like(targets), np.empty_like(weights), float(weights.min(initial=np.inf))
@@ -32,7 +35,11 @@ def one_way(vertex_count: int, sources: Array, targets: Array, weights: Array) -
 
 
 def mirrored(vertex_count: int, sources: Array, targets: Array, weights: Array) -> Adjacency:
-    """One-way edges in which every arc has an opposite, if need be of infinite weight. Rows are sorted."""
+    """Return a *mirrored* graph of one-way edges, with sorted rows.
+
+    In it every arc has an opposite, of infinite weight if there is no such edge. So a row lists both the vertices
+    that a vertex leads to and those that lead to it.
+    """
     keys = sources.astype(np.int64) << 32 | targets
     both = np.union1d(keys, targets.astype(np.int64) << 32 | sources)
     filled = np.full(len(both), np.inf)
@@ -41,12 +48,15 @@ def mirrored(vertex_count: int, sources: Array, targets: Array, weights: Array) 
 
 
 def reversed_arcs(graph: Adjacency) -> Adjacency:
-    """A mirrored graph in which each arc has the weight of its opposite."""
+    """Return the reverse of a mirrored graph: each arc has the weight of its opposite, and rows are sorted."""
     return renumbered(graph, np.arange(graph.vertex_count))
 
 
 def renumbered(graph: Adjacency, order: Array) -> Adjacency:
-    """The graph in which vertex order[i] is called i, with sorted rows. A mirrored graph comes out reversed."""
+    """Return the graph in which vertex order[i] is called i, with sorted rows.
+
+    This transposes the rows, so a mirrored graph comes out reversed.
+    """
     offsets = offsets_of(graph.degrees[order])
     result = Adjacency(offsets, np.empty_like(graph.targets), np.empty_like(graph.weights), graph.lightest)
     _transpose(graph, order.astype(np.uint32, copy=False), inverse(order), offsets[:-1].copy(), result)
@@ -57,7 +67,7 @@ def renumbered(graph: Adjacency, order: Array) -> Adjacency:
 def distribute(
     rows: Array, columns: Array, values: Array, free: Array, to_columns: Array, to_values: Array
 ) -> None:
-    """Put each (column, value) at the next free place of its row."""
+    """Put each (column, value) at the next free place of its row, and advance `free` for that row."""
     for i in range(len(rows)):
         place = free[rows[i]]
         free[rows[i]] += 1

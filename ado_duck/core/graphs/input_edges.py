@@ -13,21 +13,21 @@ _VERTEX_COLUMNS = {"links": ("source", "target"), "segments": ("first_end", "las
 
 @dataclass(frozen=True)
 class Links:
-    """A link is one open direction of an input edge. docs/format.md describes the tables."""
+    """The tables of the input's edges, which docs/format.md describes. A link is one open direction of an edge."""
 
-    tables: dict[
-        str, pa.Table
-    ]  # links; with coordinates also positions and lines, and then segments and balls
+    # Always "links". With coordinates also "positions" and "lines", and later "segments" and "balls".
+    tables: dict[str, pa.Table]
     edge_type: str | None  # the SQL type of the user's edge ids
     along_column: str | None
     line_column: str | None
 
     @property
     def has_coordinates(self) -> bool:
+        """Whether the vertices have positions."""
         return "positions" in self.tables
 
     def renumbered(self, order: Array) -> "Links":
-        """As Graph.renumbered."""
+        """Return the same tables, in which vertex order[i] is called i."""
         number, tables = inverse(order).view(np.int32), dict(self.tables)
         for table in tables.keys() & _VERTEX_COLUMNS:
             columns = {name: number[tables[table][name].to_numpy()] for name in _VERTEX_COLUMNS[table]}
@@ -40,12 +40,13 @@ class Links:
 
 
 def numbered_table(**columns: Any) -> pa.Table:
+    """Return a table of these columns, after a column `number` that counts the rows from 0."""
     count = len(next(iter(columns.values())))
     return pa.table({"number": np.arange(count, dtype=np.int32), **columns})
 
 
 def turned_ranges(starts: Array, sizes: Array, is_turned: Array) -> Array:
-    """As `ranges`, with some of them backwards.
+    """Return the concatenation of range(start, start + size) for each pair, backwards where `is_turned`.
 
     >>> turned_ranges(np.array([5, 0]), np.array([2, 3]), np.array([False, True])).tolist()
     [5, 6, 2, 1, 0]

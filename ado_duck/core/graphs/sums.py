@@ -7,7 +7,10 @@ from ado_duck.core.execution.compiling import kernel
 
 
 def running_sums(offsets: Array, values: Array) -> Array:
-    """Each row starts afresh, so that no sum is rounded for the size of those before it."""
+    """Return the cumulative sums within each row.
+
+    Each row starts from zero, so that large sums in earlier rows cost it no precision.
+    """
     sums = np.array(values, float)
     _accumulate(offsets, sums)
     return sums

@@ -13,61 +13,81 @@ from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.execution.job import Job
 
 _CORNERS = 3
-_END, _LONGER_END = (
-    0.2,
-    0.35,
-)  # shares of a cell: at each end of a line, and at one whose side came out smaller
+_END_SHARE = (
+    0.2  # this share of a cell at one end of a line are the sources, and as many at the other the sinks
+)
+_LONGER_END_SHARE = 0.35  # an end grows to this share if its side of the cut came out smaller
 _SOURCE = _UNSEEN = np.uint32(2**32 - 1)
 
 
 class Neighbours(NamedTuple):
-    """As compressed rows, with each edge at both its ends."""
+    """A graph without weights, as compressed rows that list each edge at both its ends."""
 
     offsets: Array
     targets: Array
 
 
-class _Space(NamedTuple):
-    """A cell is a run of vertices, and uses only that run of each array. So threads share them."""
+class _Scratch(NamedTuple):
+    """Scratch space that all threads share: a cell is a run of vertices, and uses only that run of each array."""
 
     hops: Array  # [corner, vertex]
-    counts: Array  # two for each vertex
+    counts: Array  # for the counting sort, two for each vertex
     line: Array  # the vertices in their order along it
-    place: Array  # on the line
-    before: Array  # on the path through a vertex; itself if there is none
+    place: Array  # each vertex's place on the line
+    before: Array  # a vertex's predecessor on its path of the flow; _SOURCE at the start, and itself if on no path
     root: Array  # the source from which the search entered a vertex
-    came: Array  # and the vertex that it had entered last
+    came_from: Array  # the vertex that the search had entered just before
     queue: Array
 
 
-def dissected(graph: Neighbours, job: Job, widest: float = np.inf) -> Array | None:
-    """The vertices, each separator before what it parts. None once a cell needs one of over `widest` vertices."""
+def dissect(graph: Neighbours, job: Job, max_width: float = np.inf) -> Array | None:
+    """Return the vertices in an order in which each separator comes before the cells that it parts.
+
+    Returns None as soon as a cell needs a separator of more than `max_width` vertices.
+    """
     n = len(graph.offsets) - 1
-    space = _Space(
+    scratch = _Scratch(
         np.empty((_CORNERS, n), np.int32), np.empty(2 * n, np.uint32), *np.empty((6, n), np.uint32)
     )
     vertices, is_cut, separators = np.arange(n), np.zeros(n, np.bool_), []
-
-    def separate(first: int, stop: int, _: int) -> bool:
-        first, stop = np.searchsorted(starts, (first, stop))
-        return _separate(graph, starts[first : stop + 1], float(widest), space, is_cut)
-
-    while left := len(is_cut) - int(np.count_nonzero(is_cut)):
-        order, starts = np.empty(left, np.uint32), np.empty(left + 1, np.int64)
-        whole, graph = graph, Neighbours(np.zeros(left + 1, np.int64), np.empty(graph.offsets[-1], np.uint32))
-        starts = starts[: _find_cells(whole, is_cut, np.full(len(is_cut), _UNSEEN), order, starts, graph) + 1]
-        vertices, is_cut = vertices[order], np.zeros(left, np.bool_)
-        if not all(job.split(left, separate, least=1024)):
+    while not is_cut.all():
+        graph, order, starts = _cells_without(graph, is_cut)
+        vertices, is_cut = vertices[order], np.zeros(len(order), np.bool_)
+        if not _separate_on_threads(graph, starts, float(max_width), scratch, is_cut, job):
             return None
         separators.append(vertices[is_cut])
-    return np.concatenate(separators or [vertices])
+    return np.concatenate(separators) if separators else vertices
+
+
+def _cells_without(graph: Neighbours, is_cut: Array) -> tuple[Neighbours, Array, Array]:
+    """Return the graph without its cut vertices, the old number of each of its vertices, and where its cells start."""
+    n = len(is_cut) - int(np.count_nonzero(is_cut))
+    order, starts = np.empty(n, np.uint32), np.empty(n + 1, np.int64)
+    rest = Neighbours(np.zeros(n + 1, np.int64), np.empty(graph.offsets[-1], np.uint32))
+    cell_count = _find_cells(graph, is_cut, np.full(len(is_cut), _UNSEEN), order, starts, rest)
+    return rest, order, starts[: cell_count + 1]
+
+
+def _separate_on_threads(
+    graph: Neighbours, starts: Array, max_width: float, scratch: _Scratch, is_cut: Array, job: Job
+) -> bool:
+    """Run `_separate` on all cells. A chunk of vertices takes the cells that start in it."""
+
+    def separate(first: int, stop: int, _thread: int) -> bool:
+        first_cell, stop_cell = np.searchsorted(starts, (first, stop))
+        return _separate(graph, starts[first_cell : stop_cell + 1], max_width, scratch, is_cut)
+
+    return all(job.split(len(is_cut), separate, least=1024))
 
 
 @kernel
 def _find_cells(
     whole: Neighbours, is_cut: Array, number: Array, order: Array, starts: Array, rest: Neighbours
 ) -> int:
-    """Number the other vertices breadth first, which keeps neighbours close in memory. Returns the cells' count."""
+    """Write the graph of the vertices that are not cut to `rest`, and return the number of its cells.
+
+    They are numbered breadth first, which makes each cell a run and keeps neighbours close in memory.
+    """
     cells = count = end = head = 0
     for first in range(len(is_cut)):
         if is_cut[first] or number[first] != _UNSEEN:
@@ -91,43 +111,47 @@ def _find_cells(
 
 
 @kernel
-def _separate(graph: Neighbours, starts: Array, widest: float, space: _Space, is_cut: Array) -> bool:
+def _separate(graph: Neighbours, starts: Array, max_width: float, scratch: _Scratch, is_cut: Array) -> bool:
+    """Mark a separator in each cell: the best cut of the lines between its corners. Return whether all have one."""
     for cell in range(len(starts) - 1):
         first, stop = starts[cell], starts[cell + 1]
-        is_cut[first], best, corner = True, np.inf, stop - 1
-        for known in range(_CORNERS if stop - first > 2 else 0):
-            _count_hops(graph, corner, first, stop, space.queue, space.hops[known])
-            corner = _farthest(space.hops[: known + 1], first, stop)
-            for other in range(known):
-                _line_up(space.hops[other], space.hops[known], first, stop, space)
-                best = _cut_line(graph, first, stop, widest, best, space, is_cut)
-        if best == np.inf and stop - first > 2:
+        is_cut[first] = True
+        if stop - first <= 2:
+            continue
+        best, corner = np.inf, stop - 1
+        for latest in range(_CORNERS):
+            _count_hops(graph, corner, first, stop, scratch.queue, scratch.hops[latest])
+            corner = _farthest(scratch.hops[: latest + 1], first, stop)
+            for earlier in range(latest):
+                _line_up(scratch.hops[earlier], scratch.hops[latest], first, stop, scratch)
+                best = _cut_line(graph, first, stop, max_width, best, scratch, is_cut)
+        if best == np.inf:
             return False
     return True
 
 
 @inlined
 def _cut_line(
-    graph: Neighbours, first: int, stop: int, widest: float, best: float, space: _Space, is_cut: Array
+    graph: Neighbours, first: int, stop: int, max_width: float, best: float, scratch: _Scratch, is_cut: Array
 ) -> float:
-    """Marks a cut that costs less than `best`, and returns the least cost: a width over both sides' shares."""
+    """Mark a cut across the current line if one costs less than `best`, and return the least cost so far.
+
+    A cut's cost is its width over the product of its two sides' shares, and so at least four times its width.
+    """
     size, width = stop - first, 0
-    sources = sinks = max(int(_END * size), 1)
-    longer = int(_LONGER_END * size)
-    while 4 * width < best and width <= widest:
-        found, entered = _add_paths(graph, first, stop, sources, sinks, space)
+    sources = sinks = max(int(_END_SHARE * size), 1)
+    longer = int(_LONGER_END_SHARE * size)
+    while 4 * width < best and width <= max_width:
+        found, entered = _add_paths(graph, first, stop, sources, sinks, scratch)
         width += found
         if found:
             continue
-        # The search has entered the sources' side and the cut, and has left only the former.
+        # The flow is at its maximum, so the last search has entered just the sources' side and the cut.
         share = (entered - width / 2) / size
-        if width / (share * (1 - share)) < best:
-            best = width / (share * (1 - share))
-            for vertex in range(first, stop):
-                is_cut[vertex] = space.root[vertex] != _UNSEEN
-            for vertex in space.queue[first : first + entered]:
-                if space.before[vertex] != _SOURCE:
-                    is_cut[space.before[vertex]] = False
+        cost = width / (share * (1 - share))
+        if cost < best:
+            best = cost
+            _mark_cut(first, stop, entered, scratch, is_cut)
         if (sources if share < 0.5 else sinks) >= longer:
             break
         sources, sinks = (longer, sinks) if share < 0.5 else (sources, longer)
@@ -135,48 +159,66 @@ def _cut_line(
 
 
 @inlined
-def _add_paths(
-    graph: Neighbours, first: int, stop: int, sources: int, sinks: int, space: _Space
-) -> tuple[int, int]:
-    """One search from all sources for more paths to the sinks, of which no two share a vertex.
+def _mark_cut(first: int, stop: int, entered: int, scratch: _Scratch, is_cut: Array) -> None:
+    """Mark the minimum cut: the vertices that the last search entered, and could not leave."""
+    for vertex in range(first, stop):
+        is_cut[vertex] = scratch.root[vertex] != _UNSEEN
+    for vertex in scratch.queue[first : first + entered]:
+        if scratch.before[vertex] != _SOURCE:
+            is_cut[scratch.before[vertex]] = False
 
-    A search that enters a vertex on a path goes on from the one before it, which gives up its way.
+
+@inlined
+def _add_paths(
+    graph: Neighbours, first: int, stop: int, sources: int, sinks: int, scratch: _Scratch
+) -> tuple[int, int]:
+    """Search once from all sources for augmenting paths to the sinks, of which no two share a vertex.
+
+    A search that enters a vertex on a path leaves from the one before it, which gives up its step to that vertex.
     Returns the numbers of new paths and of vertices entered.
     """
-    before, root, came, queue = space.before, space.root, space.came, space.queue[first:stop]
+    before, root, came_from, queue = (
+        scratch.before,
+        scratch.root,
+        scratch.came_from,
+        scratch.queue[first:stop],
+    )
     for vertex in range(first, stop):
         root[vertex] = _UNSEEN
-    for i, source in enumerate(space.line[first : first + sources]):
+    for i, source in enumerate(scratch.line[first : first + sources]):
         queue[i] = root[source] = source
     found, head, count = 0, 0, sources
     while head < count:
         entered = queue[head]
         head += 1
-        left, source = before[entered], root[entered]
-        if left == _SOURCE or before[source] == _SOURCE:
+        leaving, source = before[entered], root[entered]
+        if leaving == _SOURCE or before[source] == _SOURCE:
             continue
-        if space.place[left] >= stop - sinks:
+        if scratch.place[leaving] >= stop - sinks:
             while entered != source:
-                before[entered] = before[came[entered]]
-                entered = came[entered]
+                before[entered] = before[came_from[entered]]
+                entered = came_from[entered]
             before[source] = _SOURCE
             found += 1
             continue
-        for arc in range(graph.offsets[left], graph.offsets[left + 1] + 1):
-            target = graph.targets[arc] if arc < graph.offsets[left + 1] else left
+        for arc in range(graph.offsets[leaving], graph.offsets[leaving + 1] + 1):
+            target = graph.targets[arc] if arc < graph.offsets[leaving + 1] else leaving
             if root[target] == _UNSEEN:
-                root[target], came[target], queue[count] = source, entered, target
+                root[target], came_from[target], queue[count] = source, entered, target
                 count += 1
     return found, count
 
 
 @inlined
-def _line_up(near: Array, far: Array, first: int, stop: int, space: _Space) -> None:
-    """A counting sort. It also clears the paths."""
+def _line_up(near: Array, far: Array, first: int, stop: int, scratch: _Scratch) -> None:
+    """Sort a cell's vertices by the difference of their hops to two corners, and clear the flow.
+
+    This is a counting sort.
+    """
     span = 0
     for vertex in range(first, stop):
         span = max(span, abs(near[vertex] - far[vertex]))
-    counts = space.counts[2 * first : 2 * (first + span + 1)]
+    counts = scratch.counts[2 * first : 2 * (first + span + 1)]
     for i in range(len(counts)):
         counts[i] = first if i == 0 else 0
     for vertex in range(first, stop):
@@ -185,12 +227,13 @@ def _line_up(near: Array, far: Array, first: int, stop: int, space: _Space) -> N
         counts[i] += counts[i - 1]
     for vertex in range(first, stop):
         key = near[vertex] - far[vertex] + span
-        space.place[vertex], space.line[counts[key]], space.before[vertex] = counts[key], vertex, vertex
+        scratch.place[vertex], scratch.line[counts[key]], scratch.before[vertex] = counts[key], vertex, vertex
         counts[key] += 1
 
 
 @inlined
 def _count_hops(graph: Neighbours, start: int, first: int, stop: int, queue: Array, hops: Array) -> None:
+    """Fill `hops` with the hops from `start` to each vertex of its cell, by breadth-first search."""
     for i in range(first, stop):
         hops[i] = -1
     hops[start], queue[first], end = 0, start, first + 1
@@ -204,7 +247,7 @@ def _count_hops(graph: Neighbours, start: int, first: int, stop: int, queue: Arr
 
 @inlined
 def _farthest(hops: Array, first: int, stop: int) -> int:
-    """From the nearest of some corners."""
+    """Return the cell's vertex that is farthest from the nearest of some corners. `hops` has a row for each."""
     found, most = first, 0
     for vertex in range(first, stop):
         least = hops[0, vertex]

@@ -1,4 +1,4 @@
-"""The arcs that contracting a tree's vertices from the leaves up leaves, whatever the weights are.
+"""Find the arcs that result from contracting a tree's vertices from the leaves up, whatever the weights are.
 
 This is the hierarchy of Dibbelt, Strasser and Wagner's customizable contraction hierarchies.
 """
@@ -7,43 +7,56 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ado_duck.core.arrays import Array, offsets_of
+from ado_duck.core.arrays import Adjacency, Array, offsets_of
 from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.graphs.compressed_rows import distribute, one_way
 from ado_duck.shapes.cut.tree import Tree
 
 
 class Hierarchy(NamedTuple):
-    """An arc leads up from a vertex to an ancestor. Any two targets of one vertex have an arc between them too."""
+    """The arcs from each vertex up to some of its ancestors, as compressed rows by source and by target.
+
+    Any two targets of one vertex have an arc between them too.
+    """
 
     offsets: Array
     targets: Array  # ascending for each vertex
     depths: Array  # of the targets
     lower_offsets: Array  # the same arcs by target
     lower_sources: Array  # ascending for each target
-    lower_arcs: Array
+    lower_arcs: Array  # the place of each in `targets`
 
 
-def contracted(tree: Tree, sources: Array, targets: Array) -> Hierarchy:
-    """Each edge, given by the tree's numbers, must join a vertex to one of its ancestors."""
+class _Children(NamedTuple):
+    """A linked list for each vertex, of the vertices whose lowest target it is. -1 ends a list."""
+
+    first: Array
+    following: Array
+
+
+def contract_tree(tree: Tree, sources: Array, targets: Array) -> Hierarchy:
+    """Return the hierarchy of some edges. Each is given by the tree's numbers, and joins a vertex to an ancestor."""
     n = len(tree.depth)
     edges = one_way(n, np.maximum(sources, targets), np.minimum(sources, targets), np.zeros(len(sources)))
     # No vertex has more arcs than ancestors, and pages that are never written cost nothing.
-    offsets, room = np.full(n + 1, tree.entries), np.empty(tree.entries, np.uint32)
-    heir, next_heir, seen = np.full((3, n), -1, np.int32)
-    _fill_in(edges.offsets, edges.targets, heir, next_heir, seen, offsets, room)
-    above, offsets = room[offsets[0] :].copy(), offsets - offsets[0]
+    offsets, buffer = np.full(n + 1, tree.entries), np.empty(tree.entries, np.uint32)
+    first_child, next_child, seen_by = np.full((3, n), -1, np.int32)
+    _fill_in(edges, _Children(first_child, next_child), seen_by, offsets, buffer)
+    upper, offsets = buffer[offsets[0] :].copy(), offsets - offsets[0]
 
-    lower_offsets = offsets_of(np.bincount(above, minlength=n))
-    lower = np.empty_like(above), np.empty(len(above), np.int64)
-    owners = np.repeat(np.arange(n, dtype=np.uint32), np.diff(offsets))
-    distribute(above, owners, np.arange(len(above)), lower_offsets[:-1].copy(), *lower)
-    return Hierarchy(offsets, above, tree.depth[above].astype(np.uint32), lower_offsets, *lower)
+    lower_offsets = offsets_of(np.bincount(upper, minlength=n))
+    lower_sources, lower_arcs = np.empty_like(upper), np.empty(len(upper), np.int64)
+    arc_sources = np.repeat(np.arange(n, dtype=np.uint32), np.diff(offsets))
+    distribute(
+        upper, arc_sources, np.arange(len(upper)), lower_offsets[:-1].copy(), lower_sources, lower_arcs
+    )
+    depths = tree.depth[upper].astype(np.uint32)
+    return Hierarchy(offsets, upper, depths, lower_offsets, lower_sources, lower_arcs)
 
 
 @inlined
 def find_arc(hierarchy: Hierarchy, source: int, target: int) -> int:
-    """-1 if there is none."""
+    """Return the arc from a vertex up to an ancestor, or -1 if there is none."""
     low, high = hierarchy.offsets[source], hierarchy.offsets[source + 1]
     while low < high:
         middle = (low + high) >> 1
@@ -55,27 +68,40 @@ def find_arc(hierarchy: Hierarchy, source: int, target: int) -> int:
 
 
 @kernel
-def _fill_in(
-    rows: Array, upward: Array, heir: Array, next_heir: Array, seen: Array, offsets: Array, targets: Array
-) -> None:
-    """A vertex hands its other arcs on to its lowest target, which is enough to link them all in the end."""
-    for vertex in range(len(seen) - 1, -1, -1):
-        first = stop = offsets[vertex + 1]
-        seen[vertex], below, given = vertex, heir[vertex], upward[rows[vertex] : rows[vertex + 1]]
-        while True:
-            for i in range(len(given) - 1, -1, -1):
-                target = given[i]
-                if seen[target] != vertex:
-                    seen[target] = vertex
-                    first -= 1
-                    place = first
-                    while place + 1 < stop and targets[place + 1] < target:
-                        targets[place] = targets[place + 1]
-                        place += 1
-                    targets[place] = target
-            if below < 0:
-                break
-            below, given = next_heir[below], targets[offsets[below] : offsets[below + 1]]
+def _fill_in(edges: Adjacency, children: _Children, seen_by: Array, offsets: Array, targets: Array) -> None:
+    """Write each vertex's row of arcs, from the last vertex to the first and from the end of `targets` backwards.
+
+    A row is the union of the vertex's upward edges and its children's rows. So a vertex hands its arcs on only to
+    its lowest target, which is enough to link all its targets in the end.
+    """
+    for vertex in range(len(seen_by) - 1, -1, -1):
+        stop = offsets[vertex + 1]
+        seen_by[vertex] = vertex
+        own = edges.targets[edges.offsets[vertex] : edges.offsets[vertex + 1]]
+        first = _merge_into_row(own, vertex, seen_by, targets, stop, stop)
+        child = children.first[vertex]
+        while child >= 0:
+            inherited = targets[offsets[child] : offsets[child + 1]]
+            first = _merge_into_row(inherited, vertex, seen_by, targets, first, stop)
+            child = children.following[child]
         offsets[vertex] = first
         if first < stop:
-            next_heir[vertex], heir[targets[stop - 1]] = heir[targets[stop - 1]], vertex
+            lowest = targets[stop - 1]
+            children.following[vertex] = children.first[lowest]
+            children.first[lowest] = vertex
+
+
+@inlined
+def _merge_into_row(added: Array, vertex: int, seen_by: Array, targets: Array, first: int, stop: int) -> int:
+    """Insert what a vertex's sorted row targets[first:stop] lacks of `added`. Return the row's new start."""
+    for i in range(len(added) - 1, -1, -1):
+        target = added[i]
+        if seen_by[target] != vertex:
+            seen_by[target] = vertex
+            first -= 1
+            place = first
+            while place + 1 < stop and targets[place + 1] < target:
+                targets[place] = targets[place + 1]
+                place += 1
+            targets[place] = target
+    return first

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ado_duck.core.algorithms.quotients import find_leader
+from ado_duck.core.algorithms.union_find import find_leader
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import kernel
 from ado_duck.core.execution.job import Job

@@ -18,7 +18,7 @@ def dissected(graph, threads=1, widest=np.inf):
     rows = csr_array((np.ones(len(ends[0])), ends), (graph.n, graph.n))
     with Job(threads) as job:
         neighbours = dissecting.Neighbours(rows.indptr.astype(np.int64), rows.indices.astype(np.uint32))
-        return dissecting.dissected(neighbours, job, widest)
+        return dissecting.dissect(neighbours, job, widest)
 
 
 def two_towns(bridges):

@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from tests.support.checkout import CHECKOUT
 from tests.support.databases import SHELL, shell
+from tests.support.pages import FIRST_PAGES, assert_as_shown, steps
 
 pytestmark = pytest.mark.packaging
 
@@ -70,3 +72,12 @@ def test_without_a_compiler_all_but_the_extension_works(environment, tmp_path):
     run(program, "build", "a.duckdb", "edges.csv", cwd=tmp_path)
     asked = ["--", "-csv", "-noheader", "-c", "SELECT ado_distance(1, 3)"]
     assert run(program, "shell", "--duckdb", SHELL, "a.duckdb", *asked, cwd=tmp_path).stdout == "7.0\n"
+
+
+def test_the_first_pages_run_from_a_fresh_clone_with_their_own_install(tmp_path):
+    run("git", "clone", "--quiet", CHECKOUT, tmp_path)
+    [install, *readme], [same_install, *tutorial] = map(steps, FIRST_PAGES)
+    assert install == same_install
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    env["PATH"] = f"{Path(sys.base_prefix) / 'bin'}{os.pathsep}{env['PATH']}"  # its python3 is new enough
+    assert_as_shown([install, *readme, *tutorial], tmp_path, env)

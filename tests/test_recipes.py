@@ -1,16 +1,13 @@
-"""The SQL of the guide's recipes and of the README's first screen, on a town whose answers are plain."""
-
-import re
-from pathlib import Path
+"""The SQL of the guide's recipes, on a town whose answers are plain."""
 
 import pytest
 
 import ado_duck
 from tests.support import osm_files
 from tests.support.databases import rows
+from tests.support.pages import blocks
 
 pytestmark = [pytest.mark.sql, pytest.mark.filterwarnings("ignore:.*farther than max_metres")]
-ROOT = Path(__file__).parent.parent
 ROAD = "highway=residential|maxspeed=45"  # so 100 m take 10 seconds
 # A ring of 1,400 m.
 WAYS = [([1, 2], ROAD), ([2, 3], f"{ROAD}|name=High Street"), ([3, 4], ROAD), ([4, 44, 41, 1], ROAD)]
@@ -28,21 +25,18 @@ def run(page, folder, monkeypatch):
         CREATE TABLE workplaces AS SELECT *, 900 * id AS jobs FROM depots;
         CREATE TABLE trips AS FROM (VALUES (1, east(1.25), 0, east(3.75), 0), (2, east(2.25), 0, east(3.75), 0))
             _(id, lon1, lat1, lon2, lat2)""")
-    for block in re.findall(r"(?s)```sql\n(.*?)```", (ROOT / page).read_text(encoding="utf-8")):
-        last = rows(con, block.replace("city.osm.pbf", "city.osm"))
-    return con, last
+    for language, block in blocks(page):
+        if language == "sql":
+            rows(con, block.replace("city.osm.pbf", "city.osm"))
+    return con
 
 
 def about(*expected):
     return [pytest.approx(row, abs=0.05) for row in expected]
 
 
-def test_the_readme(tmp_path, monkeypatch):
-    assert sorted(run("README.md", tmp_path, monkeypatch)[1]) == about(("a", 1, 2.5, 1), ("b", 2, 5, 1))
-
-
 def test_the_recipes(tmp_path, monkeypatch):
-    con, _ = run("docs/guides/recipes.md", tmp_path, monkeypatch)
+    con = run("docs/guides/recipes.md", tmp_path, monkeypatch)
     assert rows(con, "SELECT id, depot, 60 * minutes, is_off_network FROM served ORDER BY id") == about(
         ("a", 1, 2.5, False), ("b", 2, 5, False), ("lost", None, None, True)
     )

@@ -10,13 +10,18 @@ other_shell = ADO_DUCK_OTHER_SHELL=$(abspath $(wildcard $(1)/bin/duckdb))
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: configure_ci release test_release
-.PHONY: demo test test-endurance test-sanitized test-node test-engines test-duckdb15 test-packaging lint benchmark
+.PHONY: demo test test-quick test-endurance test-sanitized test-node test-engines test-duckdb15 test-packaging lint benchmark
 
-demo: $(VENV)/installed
-	$(BIN)/python examples/nearest_depot.py
+demo: $(VENV)/installed-demo
+	rm -rf build/demo && mkdir -p build/demo
+	cd build/demo && PATH="$(abspath $(BIN)):$$PATH" sh ../../examples/demo.sh
 
 test: $(VENV)/installed-test
 	$(call other_shell,$(VENV)-duckdb15) $(BIN)/pytest -n auto --dist worksteal -m 'not packaging and not endurance'
+
+# tests/conftest.py says which tests are quick.
+test-quick: $(VENV)/installed-test
+	$(BIN)/pytest -n auto --dist worksteal -m quick
 
 test-endurance: $(VENV)/installed-test
 	$(BIN)/pytest -m endurance
@@ -69,6 +74,11 @@ $(VENV)-node/installed:
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# The tests' extra includes these two.
+$(VENV)/installed-demo: $(VENV)/installed
+	[ $(VENV)/installed-test -nt $< ] || $(BIN)/pip install --quiet --editable '.[osm,plot]'
 	touch $@
 
 $(VENV)/installed-%: $(VENV)/installed

@@ -34,6 +34,7 @@ def test_pairs_keep_their_rows_and_order(database, tmp_path):
     ]  # fmt: skip
 
 
+@pytest.mark.quick
 def test_building_from_a_table_parquet_and_dimacs(database, tmp_path):
     run("sql", database, f"CREATE TABLE t AS FROM ado_oracle.edges; COPY t TO '{tmp_path}/t.parquet'")
     (tmp_path / "t.gr.gz").write_bytes(gzip.compress(b"p sp 4 2\na 1 2 7\na 2 3 5\n"))

@@ -52,6 +52,7 @@ def test_each_path_is_the_one_that_it_claims(con):
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=12)
 @given(graph=samples(40), k=st.integers(1, 3))
+@pytest.mark.quick
 def test_both_paths_agree_and_keep_the_promise(graph, method, k):
     with ado_duck.connect() as con:
         options = {"frt": {"trees": k}, "baswana_kavitha": {"k": k + 1}, "baswana_kavitha_2w": {}}.get(

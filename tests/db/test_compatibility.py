@@ -17,6 +17,7 @@ pytestmark = pytest.mark.sql
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.quick
 def test_every_format_opens_whole(version, tmp_path):
     path = old_database(version, tmp_path)
     with ado_duck.connect(path, read_only=True) as con:
@@ -166,6 +167,7 @@ FLAGS = {
 }
 
 
+@pytest.mark.quick
 def test_python_names():
     assert set(ado_duck.__all__) == {"AdoError", "AdoWarning", *(name.split(".")[0] for name in PYTHON)}
     for name, parameters in PYTHON.items():
@@ -176,6 +178,7 @@ def test_python_names():
     assert list(OPTION_NAMES) == OPTIONS.split()
 
 
+@pytest.mark.quick
 def test_sql_names(con):
     assert con.sql("CALL ado_build('edges', method := 'thorup_zwick')").columns == COLUMNS.split()
     found = rows(
@@ -184,6 +187,7 @@ def test_sql_names(con):
     assert dict(found) == {name: parameters.split() for name, parameters in SQL.items()}
 
 
+@pytest.mark.quick
 def test_command_line_flags():
     assert set(main.commands) == set(FLAGS)
     for command, flags in FLAGS.items():

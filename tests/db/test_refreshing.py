@@ -123,6 +123,7 @@ def test_the_order_lasts_until_the_labels_have_grown_too_much(con):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.quick
 def test_every_method_is_brought_up_to_date_with_its_options(con, method):
     options = {"method": method, "seed": 7, "weight": "minutes"} | ({"trees": 2} if method == "frt" else {})
     con.register("given", sample("sparse", "integers", 40).table())

@@ -144,6 +144,7 @@ def both_ways(arcs):
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 12 else "",
 )
+@pytest.mark.quick
 def test_files_mean_what_their_formats_say(read, file, name, text, options, ids, arcs):
     with contextlib.nullcontext() if arcs else pytest.warns(AdoWarning, match="no edges"):
         assert read(file(name, text), **options) == (ids, arcs or {})

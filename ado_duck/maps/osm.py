@@ -1,4 +1,4 @@
-"""OpenStreetMap as a front end: a file and a profile give two tables, on which an oracle is built as on any."""
+"""OpenStreetMap as a front end: a file and a profile give two tables, on which an oracle is built as on any others."""
 
 import contextlib
 import dataclasses
@@ -22,12 +22,28 @@ from ado_duck.options import Options
 
 CREDIT = "© OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
 
-_COLUMNS = {"source": "source", "target": "target", "weight": "seconds", "edge_id": "edge", "along": "metres"}
-_USELESS = ("weighted", "vertices", "coordinates", "reverse_weight", "oneway", "matrix", "vertex_label")
-_LEAST_MEMORY = 2**28  # that DuckDB needs to work at all
+_COLUMN_OPTIONS = {
+    "source": "source",
+    "target": "target",
+    "weight": "seconds",
+    "edge_id": "edge",
+    "along": "metres",
+}
+_UNUSED_OPTIONS = (
+    "weighted",
+    "vertices",
+    "coordinates",
+    "reverse_weight",
+    "oneway",
+    "matrix",
+    "vertex_label",
+)
+_LEAST_MEMORY = 2**28  # the bytes for each thread that DuckDB needs to work at all
 
 
 class StreetMap(NamedTuple):
+    """The two tables that a map gives: its streets as edges, and the points of their ends."""
+
     streets: pa.Table
     junctions: pa.Table
 
@@ -42,20 +58,25 @@ def map_path(con: Connection, given: Any) -> str | None:
 
 
 def street_options(options: Options) -> dict[str, Any]:
-    """The options of a build on a map's tables, but for its coordinates."""
-    for option in (*_COLUMNS, *_USELESS):
+    """The options of a build on a map's tables, apart from its coordinates. Raises for those of no use."""
+    for option in (*_COLUMN_OPTIONS, *_UNUSED_OPTIONS):
         value = getattr(options, option)
-        if value is not getattr(Options, option) and not (option in _COLUMNS and value == _COLUMNS[option]):
+        if value is not getattr(Options, option) and not (
+            option in _COLUMN_OPTIONS and value == _COLUMN_OPTIONS[option]
+        ):
             raise AdoError(
                 f"An OpenStreetMap file has no use for {option}. Leave it out, or build a second oracle on the "
                 f"table {options.name}_streets that the first one makes."
             )
     given = {field.name: getattr(options, field.name) for field in dataclasses.fields(options)}
-    return given | _COLUMNS | {"directed": options.directed is not False}
+    return given | _COLUMN_OPTIONS | {"directed": options.directed is not False}
 
 
 def read_map(con: Connection, path: str, profile: Any, job: Job) -> StreetMap:
-    """`con` only reads the profile. The work is done in a database of its own."""
+    """Turn an OpenStreetMap file into streets and junctions, by the rules of a profile.
+
+    `con` only reads the profile. The work is done in a database of its own.
+    """
     from ado_duck.maps.osm_file import load_objects
 
     rules = read_profile(con, profile)
@@ -72,13 +93,14 @@ def read_map(con: Connection, path: str, profile: Any, job: Job) -> StreetMap:
 
             def convert() -> StreetMap:
                 load_objects(work, path, rules, Path(scratch), job)
-                return _streets(work, path, rules)
+                return _street_map(work, path, rules)
 
             return job.run(convert, work.interrupt)
 
 
-def _streets(work: Connection, path: str, profile: Profile) -> StreetMap:
-    from ado_duck.maps.osm_edges import stretches_of
+def _street_map(work: Connection, path: str, profile: Profile) -> StreetMap:
+    """Run the steps of sql/osm.sql on the objects that have been loaded into `work`."""
+    from ado_duck.maps.osm_edges import street_arcs
 
     rules = [
         {"rule": rule, "tag": tag, "number": float(number)}
@@ -89,20 +111,20 @@ def _streets(work: Connection, path: str, profile: Profile) -> StreetMap:
     values: dict[str, object] = {name: f"'{number}'::DOUBLE" for name, number in profile["setting"].items()}
     values |= {"closed": CLOSED, "local": LOCAL, "open": OPEN, "seconds": sql.render("osm:seconds")}
 
-    def section(name: str) -> str:
+    def query(name: str) -> str:
         return sql.render(f"osm:{name}", **values)
 
-    work.execute(section("meanings"))
-    ways, points, obstacles = (sql.arrow(work, section(name)) for name in ("ways", "points", "obstacles"))
+    work.execute(query("meanings"))
+    ways, points, obstacles = (sql.arrow(work, query(name)) for name in ("ways", "points", "obstacles"))
     work.execute("DROP TABLE points")
-    stretches = stretches_of(ways, points, obstacles, profile["setting"]["through_seconds"])
-    if stretches is None:
+    streets = street_arcs(ways, points, obstacles, profile["setting"]["through_seconds"])
+    if streets is None:
         lack = "the nodes of its ways" if len(ways) else "ways that this profile can travel on"
         raise AdoError(f"{path}: It lacks {lack}. Check that it is a whole extract, and the right one.")
     del points
-    work.register("stretches", stretches.arcs)
-    work.register("places", stretches.places)
+    work.register("stretches", streets.arcs)
+    work.register("places", streets.places)
     values["spare"] = sql.value(work, "least((SELECT min(id) FROM places), 0) - 1")
-    work.execute(section("junctions"))
-    work.execute(section("restrictions"))
-    return StreetMap(sql.arrow(work, section("streets")), sql.arrow(work, section("vertices")))
+    work.execute(query("junctions"))
+    work.execute(query("restrictions"))
+    return StreetMap(sql.arrow(work, query("streets")), sql.arrow(work, query("vertices")))

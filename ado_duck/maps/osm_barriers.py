@@ -1,4 +1,8 @@
-"""Where traffic may not pass. `ends` has the two nodes of each segment in its columns; a result marks some of them."""
+"""Find where traffic may not pass: at barriers, and through streets that are for local traffic.
+
+`ends` has a column for each segment, with its two nodes. The functions that find such places return a mask of
+the ends that are to be detached from their nodes.
+"""
 
 import numpy as np
 
@@ -7,14 +11,14 @@ from ado_duck.core.graphs.components import strong_components
 
 
 def detached(ends: Array, is_marked: Array, count: int) -> Array:
-    """With a vertex of its own for each marked end, numbered from `count`."""
+    """The ends, with a vertex of its own for each marked one. The new vertices are numbered from `count`."""
     vertices = ends.copy()
     vertices[is_marked] = count + np.arange(np.count_nonzero(is_marked))
     return vertices
 
 
 def ends_at_barriers(ends: Array, is_barrier: Array) -> Array:
-    """All but one at each barrier, so that every side can be reached and none crossed."""
+    """A mask of all ends but one at each barrier, so that every side can be reached and none crossed."""
     is_marked = is_barrier[ends]
     places = np.flatnonzero(is_marked)
     is_marked.flat[places[np.unique(ends.flat[places], return_index=True)[1]]] = False
@@ -22,7 +26,7 @@ def ends_at_barriers(ends: Array, is_barrier: Array) -> Array:
 
 
 def ends_at_divides(ends: Array, is_local: Array, is_open: Array) -> Array:
-    """Where to part the streets for local traffic, so that each is reached by one entrance and no route leads through.
+    """A mask of the ends at which streets for local traffic are parted, so that no route leads through.
 
     A divide lies halfway between two entrances, in segments. None is made that would keep anyone from anywhere.
     `is_open` says whether each segment goes from its first end, and from its second.

@@ -22,32 +22,35 @@ with needing_extra("osm", "osmium"):
     from osmium.filter import KeyFilter, TagFilter
     from osmium.osm import NODE, RELATION, WAY
 
-_LINES = "opl,add_metadata=false,locations_on_ways=true"
+_OPL_FORMAT = "opl,add_metadata=false,locations_on_ways=true"
 _ONE_VERSION = "Give a plain extract, as `osmium time-filter` makes."
 
 
 def load_objects(work: Connection, path: str, profile: Profile, scratch: Path, job: Job) -> None:
-    """Make the tables of osm:objects."""
-    source = _Source(path, scratch, job)
+    """Make the tables of osm:objects in `work`, from the objects in the file that the profile needs."""
+    file = _MapFile(path, scratch, job)
     index = osmium.index.create_map("flex_mem")
     locations = osmium.NodeLocationsForWays(index)
-    locations.ignore_errors()  # ways are cut off at an extract's edge
+    locations.ignore_errors()  # Ways are cut off at an extract's edge.
     marked = KeyFilter("barrier", *(tag.partition("=")[0] for tag in profile["delay"]))
     tags: list[Any] = [tuple(tag.split("=", 1)) for tag in (*profile["speed"], *profile["permitted"])]
     tags += [("type", "restriction"), *(("type", f"restriction:{mode}") for mode in profile["mode"])]
-    # Two passes, as Overpass puts the ways before their nodes.
-    nodes = source.lines("nodes", NODE, locations, marked)
-    others = source.lines("others", WAY | RELATION, locations, TagFilter(*tags))
+    # It takes two passes, as Overpass puts the ways before their nodes.
+    nodes = file.write_lines("nodes", NODE, locations, marked)
+    others = file.write_lines("others", WAY | RELATION, locations, TagFilter(*tags))
     del locations, index
     work.execute(sql.render("osm:objects", nodes=nodes, others=others))
 
     if repeated := sql.rows(work, "SELECT kind || id FROM objects GROUP BY ALL HAVING count(*) > 1 LIMIT 1"):
         raise AdoError(f"{path}: It holds several versions of {repeated[0][0]}. {_ONE_VERSION}")
-    if sql.value(work, "EXISTS (FROM points WHERE node < 0)"):  # drawn in an editor; the index skips those
-        work.execute(sql.render("osm:new_nodes", nodes=source.lines("all", NODE)))
+    # Nodes that were drawn in an editor have negative ids, which the index skips.
+    if sql.value(work, "EXISTS (FROM points WHERE node < 0)"):
+        work.execute(sql.render("osm:new_nodes", nodes=file.write_lines("all", NODE)))
 
 
-class _Source:
+class _MapFile:
+    """An OpenStreetMap file that libosmium can read in several passes."""
+
     def __init__(self, path: str, scratch: Path, job: Job) -> None:
         self._path, self._scratch, self._job = path, scratch, job
         self._pool = osmium.io.ThreadPool(min(job.threads, 32))
@@ -60,19 +63,20 @@ class _Source:
             )
         self._file = osmium.io.File(plain, encoding)
 
-    def lines(self, name: str, kinds: Any, *handlers: Any) -> str:
+    def write_lines(self, name: str, kinds: Any, *handlers: Any) -> str:
         """Write the objects that pass the handlers to a file, and return its path as SQL."""
         target = str(self._scratch / f"{name}.opl")
-        # libosmium keeps the interpreter's lock until an object comes out, so a few do. It keeps no handler alive.
-        few = KeyFilter("barrier", "bridge")
+        # libosmium keeps the interpreter's lock until an object comes out, so this filter lets a few out, at which
+        # the job can be cancelled. It needs a name, because libosmium keeps no handler alive.
+        heartbeat = KeyFilter("barrier", "bridge")
         try:
             with (
                 osmium.io.Reader(self._file, kinds, self._pool) as reader,
-                osmium.SimpleWriter(osmium.io.File(target, _LINES), thread_pool=self._pool) as writer,
+                osmium.SimpleWriter(osmium.io.File(target, _OPL_FORMAT), thread_pool=self._pool) as writer,
             ):
                 has_history = reader.header().has_multiple_object_versions
                 for _ in itertools.islice(
-                    osmium.OsmFileIterator(reader, *handlers, writer, few), 0, None, 1000
+                    osmium.OsmFileIterator(reader, *handlers, writer, heartbeat), 0, None, 1000
                 ):
                     self._job.check()
         except AdoError:
@@ -84,6 +88,7 @@ class _Source:
         return sql.literal(target)
 
     def _unpacked(self) -> str:
+        """The path of the file, or of a decompressed copy in the scratch folder."""
         try:
             file = open(self._path, "rb")  # noqa: SIM115
         except OSError as error:

@@ -12,33 +12,43 @@ from ado_duck.core.sphere import RADIUS, check_degrees, norms
 from ado_duck.maps.segments import SAME_PLACE
 from ado_duck.oracles.edge_tables import columns, leaves_of
 
-TIE = 1e-7  # metres, and more than rounding. Of segments that are so equally near, the first is taken
-BEHIND = 1e-9  # of a line: so far may rounding put a place behind itself
+# Segments whose distances differ by less than this many metres are equally near, and the first of them is taken.
+TIE = 1e-7
+# Rounding may put a place behind itself by up to this share of its line.
+BEHIND = 1e-9
 OFF_NETWORK_ADVICE = (
     "are NULL or farther than max_metres from the network, and so have no distances. "
     "Snapping gives NULL for them. Check that longitude comes first, or raise max_metres."
 )
-# A site is a line, a junction or one vertex, numbered in that order. Only on a line is the share above 0.
+# A snapped point is a site and a share of the way along it. A site is a line, a junction or one vertex, and they
+# are numbered in that order. Only on a line is the share above 0.
 SPOT = np.dtype([("site", np.int64), ("share", np.float64)])
-UNKNOWN, OFF_NETWORK = -1, -2  # in place of the site of a vertex, and of a point
+UNKNOWN, OFF_NETWORK = -1, -2  # the sites of an unknown vertex, and of a point that is too far away
 
 
 class Snapped(NamedTuple):
-    spots: Array
+    """The nearest places on the network, with an entry for each point."""
+
+    spots: Array  # the snapped points
     vertices: Array  # the nearer end of the line, or -1
     metres: Array  # from the network, or NaN
 
 
 class _Tree(NamedTuple):
-    """Node i has the children 2i and 2i + 1, and the root is 1. The leaves share the segments equally."""
+    """A binary tree of boxes around the segments.
+
+    Node i has the children 2i and 2i + 1, and the root is 1. The leaves share the segments equally.
+    """
 
     boxes: Array  # [node, child and then axis]: the children's lows, and then their highs
-    segments: Array  # [segment]: the middle of the chord, half of it, and the two's squares' ratio
+    segments: Array  # [segment]: the chord's middle, half the chord, and |middle|^2 / |half|^2
     shares: Array  # [segment]: start and stop
     places: Array  # [segment]: the line, its two ends, and their sites
 
 
 class Snapper:
+    """Finds the nearest place on a network for any number of points."""
+
     def __init__(self, links: Links) -> None:
         middles, halves = (
             np.stack(columns(links, "segments", *axes), axis=1) for axes in ("xyz", ("dx", "dy", "dz"))
@@ -53,7 +63,10 @@ class Snapper:
         )
 
     def snap(self, lons: Array, lats: Array, max_metres: Array | float) -> Snapped:
-        """Safe on several threads. NaN is a missing coordinate."""
+        """Snap points that are within `max_metres` of the network. NaN is a missing coordinate.
+
+        Several threads may call this at once.
+        """
         check_degrees(lons, lats, "The point")
         count = len(lons)
         snapped = Snapped(np.empty(count, SPOT), np.empty(count, np.int32), np.empty(count))
@@ -63,8 +76,9 @@ class Snapper:
 
 
 def _boxes(middles: Array, halves: Array) -> Array:
+    """The bounding boxes of each node's two children, as `_Tree` holds them."""
     leaves = leaves_of(len(middles))
-    reach = np.abs(halves) + (RADIUS - norms(middles))[:, None]  # an arc bulges out from its chord
+    reach = np.abs(halves) + (RADIUS - norms(middles))[:, None]  # An arc bulges out from its chord.
     lows = (middles - reach).reshape(leaves, len(middles) // leaves, 3).min(axis=1, initial=np.inf)
     highs = (middles + reach).reshape(leaves, len(middles) // leaves, 3).max(axis=1, initial=-np.inf)
     boxes = np.zeros((leaves, 12))
@@ -76,20 +90,20 @@ def _boxes(middles: Array, halves: Array) -> Array:
 
 @kernel
 def _snap(tree: _Tree, points: Array, stack: Array, gaps: Array, snapped: Snapped) -> None:
+    """Fill `snapped`. `points` has rows of longitudes, latitudes and limits; `stack` and `gaps` are scratch space."""
     for i in range(points.shape[1]):
-        lon, lat, most = math.radians(points[0, i]), math.radians(points[1, i]), points[2, i]
+        lon, lat, max_metres = math.radians(points[0, i]), math.radians(points[1, i]), points[2, i]
         ring = RADIUS * math.cos(lat)
         point = ring * math.cos(lon), ring * math.sin(lon), RADIUS * math.sin(lat)
-        segment, spot = (
-            -1 if math.isnan(lon + lat) else _nearest(tree, point, most, stack, gaps),
-            snapped.spots[i],
-        )
-        spot["site"], spot["share"], snapped.vertices[i], snapped.metres[i] = OFF_NETWORK, 0, -1, np.nan
+        segment = -1 if math.isnan(lon + lat) else _nearest_segment(tree, point, max_metres, stack, gaps)
+        snapped_point = snapped.spots[i]
+        snapped_point["site"], snapped_point["share"] = OFF_NETWORK, 0
+        snapped.vertices[i], snapped.metres[i] = -1, np.nan
         if segment < 0:
             continue
         foot, square = _foot(tree.segments, segment, point)
         metres = 2 * RADIUS * math.asin(min(math.sqrt(square) / (2 * RADIUS), 1))
-        if metres > most + SAME_PLACE:
+        if metres > max_metres + SAME_PLACE:
             continue
         start, stop = tree.shares[segment, 0], tree.shares[segment, 1]
         slope = 1 / math.sqrt(tree.segments[segment, 6])
@@ -97,24 +111,26 @@ def _snap(tree: _Tree, points: Array, stack: Array, gaps: Array, snapped: Snappe
         is_at_first = start == 0 and (1 + foot) * slope * RADIUS < SAME_PLACE
         is_at_last = stop == 1 and (1 - foot) * slope * RADIUS < SAME_PLACE
         if is_at_first or is_at_last:
-            spot["site"] = tree.places[segment, 3 if is_at_first else 4]
+            snapped_point["site"] = tree.places[segment, 3 if is_at_first else 4]
         else:
-            spot["site"], spot["share"] = tree.places[segment, 0], share
+            snapped_point["site"], snapped_point["share"] = tree.places[segment, 0], share
         snapped.vertices[i], snapped.metres[i] = tree.places[segment, 1 if share <= 0.500001 else 2], metres
 
 
 @inlined
-def _nearest(tree: _Tree, point: tuple[float, float, float], most: float, stack: Array, gaps: Array) -> int:
-    """The segment, or -1. A chord is shorter than its arc, so none within `most` is missed."""
+def _nearest_segment(
+    tree: _Tree, point: tuple[float, float, float], max_metres: float, stack: Array, gaps: Array
+) -> int:
+    """The nearest segment, or -1. A chord is shorter than its arc, so none within `max_metres` is missed."""
     leaves = len(tree.boxes)
-    size, best, least = len(tree.segments) // leaves, -1, most + SAME_PLACE
+    size, best, least = len(tree.segments) // leaves, -1, max_metres + SAME_PLACE
     limit = (least + TIE) ** 2
     stack[0], gaps[0], height = 1, 0, 1
     while height > 0:
         height -= 1
         node, gap = stack[height], gaps[height]
         while node < leaves and gap <= limit:
-            left, right = _gap(tree.boxes, node, 0, point), _gap(tree.boxes, node, 3, point)
+            left, right = _squared_gap(tree.boxes, node, 0, point), _squared_gap(tree.boxes, node, 3, point)
             node, gap = 2 * node + (right < left), min(left, right)
             stack[height], gaps[height] = node ^ 1, max(left, right)
             height += max(left, right) <= limit
@@ -132,8 +148,8 @@ def _nearest(tree: _Tree, point: tuple[float, float, float], most: float, stack:
 
 
 @inlined
-def _gap(boxes: Array, node: int, child: int, point: tuple[float, float, float]) -> float:
-    """The square of the distance to a child's box."""
+def _squared_gap(boxes: Array, node: int, child: int, point: tuple[float, float, float]) -> float:
+    """The square of the distance to a child's box. `child` is 0 for the left one, and 3 for the right."""
     square, row = 0.0, np.uint64(node)
     for axis in range(3):
         square += (

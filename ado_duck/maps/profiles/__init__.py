@@ -13,7 +13,7 @@ from ado_duck.inputs.formats.source import Source, suffix_of
 from ado_duck.inputs.sources.opening import MissingInput, local_path, open_table
 
 STOCK = ("car", "bike", "foot")  # the default first
-CLOSED, LOCAL, OPEN = range(3)
+CLOSED, LOCAL, OPEN = range(3)  # the kinds of access: to nobody, to local traffic, and to all
 
 Profile = dict[str, dict[str, float]]  # by rule and tag
 
@@ -30,35 +30,38 @@ _SETTINGS = {
 
 
 class _Rule(NamedTuple):
-    is_of_pairs: bool = False  # whether its tags are key=value
+    """What the tags and the values of one rule may be."""
+
+    has_pair_tags: bool = False  # whether its tags are key=value
     tags: Iterable[str] = ()  # the only ones, if any
-    words: Mapping[str, float] = {}
+    words: Mapping[str, float] = {}  # the values that are no numbers, with their meanings
     takes_numbers: bool = True
 
 
 _RULES = {
     "setting": _Rule(tags=_SETTINGS),
     "mode": _Rule(),
-    "speed": _Rule(True),
-    "permitted": _Rule(True),
-    "limit": _Rule(True),
+    "speed": _Rule(has_pair_tags=True),
+    "permitted": _Rule(has_pair_tags=True),
+    "limit": _Rule(has_pair_tags=True),
     "maxspeed": _Rule(),
     "access": _Rule(words=_ACCESS, takes_numbers=False),
-    "implied": _Rule(True, words=_ACCESS, takes_numbers=False),
-    "oneway": _Rule(True, words={"yes": 1, "-1": -1, "no": 0}, takes_numbers=False),
+    "implied": _Rule(has_pair_tags=True, words=_ACCESS, takes_numbers=False),
+    "oneway": _Rule(has_pair_tags=True, words={"yes": 1, "-1": -1, "no": 0}, takes_numbers=False),
     "size": _Rule(tags=("maxheight", "maxwidth", "maxlength", "maxweight")),
-    "barrier": _Rule(True, words={"closed": math.inf}),
-    "delay": _Rule(True),
+    "barrier": _Rule(has_pair_tags=True, words={"closed": math.inf}),
+    "delay": _Rule(has_pair_tags=True),
 }
 
 
 def stock_name(given: Any) -> str | None:
+    """The name of the stock profile that `given` asks for, or None if it asks for the user's own."""
     name = STOCK[0] if given is None else given
     return name.lower() if isinstance(name, str) and name.lower() in STOCK else None
 
 
 def read_profile(con: Connection, given: Any) -> Profile:
-    """`given` is a stock profile's name, or a table or file of rules."""
+    """Read and check a profile. `given` is a stock profile's name, or a table or file of rules."""
     rows = _stock_rows(name) if (name := stock_name(given)) else _own_rows(con, given)
     inherited = [row for rule, tag, _ in rows if rule == "extends" for row in _stock_rows(tag)]
     profile: Profile = {rule: {} for rule in _RULES}
@@ -77,13 +80,14 @@ def read_profile(con: Connection, given: Any) -> Profile:
 
 
 def _apply(profile: Profile, rule: str, tag: str, value: str) -> None:
+    """Check one row, and enter it into the profile. An empty value removes an earlier row."""
     if rule not in _RULES:
         raise not_one_of("rule", rule, [*_RULES, "extends"])
     kind = _RULES[rule]
     if kind.tags and tag not in kind.tags:
         raise not_one_of(rule, tag, kind.tags)
-    if not tag or kind.is_of_pairs != ("=" in tag):
-        raise AdoError(f"Write its tag as {'key=value' if kind.is_of_pairs else 'one word'}.")
+    if not tag or kind.has_pair_tags != ("=" in tag):
+        raise AdoError(f"Write its tag as {'key=value' if kind.has_pair_tags else 'one word'}.")
     if "*" in tag and (rule, tag) != ("barrier", "barrier=*"):
         raise AdoError("Only barrier=* stands for any value. Give each value a row.")
     if not value:
@@ -93,7 +97,7 @@ def _apply(profile: Profile, rule: str, tag: str, value: str) -> None:
     elif kind.takes_numbers and value.replace(".", "", 1).isdecimal():
         profile[rule][tag] = float(value)
     else:
-        valid = ["a number from 0 up"] * kind.takes_numbers + list(kind.words)
+        valid = ["a number from 0 up", *kind.words] if kind.takes_numbers else list(kind.words)
         raise AdoError(f"Its value must be {' or '.join(valid)}.")
 
 
@@ -104,17 +108,19 @@ def _stock_rows(name: str) -> list[tuple[str, ...]]:
 
 
 def _csv_rows(path: str) -> list[tuple[str, ...]]:
-    """The reader of edge lists would not know this header for one."""
+    """The rule, tag and value in each row of a CSV file, whose header the reader of edges would not recognise."""
     lines = [
-        line for line in Source(path, False).text.decode().split("\n") if line.strip() and line[0] != "#"
+        line
+        for line in Source(path, holds_edges=False).text.decode().split("\n")
+        if line.strip() and line[0] != "#"
     ]
     rows = csv.DictReader(lines, delimiter=";" if lines and ";" in lines[0] else ",")
     rows.fieldnames = [sql.folded(name.strip()) for name in rows.fieldnames or ()]
     _check_columns(rows.fieldnames)
     cells = list(rows)
-    if long := next((row[None] for row in cells if any(row.get(None, ()))), None):
+    if extra_cells := next((row[None] for row in cells if any(row.get(None, ()))), None):
         raise AdoError(
-            f"{path}: A row has more cells than the header, such as {long[0]!r}. Write 2.5, not 2,5."
+            f"{path}: A row has more cells than the header, such as {extra_cells[0]!r}. Write 2.5, not 2,5."
         )
     return [tuple((row[name] or "").strip() for name in _COLUMNS) for row in cells]
 
@@ -127,6 +133,7 @@ def _check_columns(names: Sequence[str]) -> None:
 
 
 def _own_rows(con: Connection, given: Any) -> list[tuple[str, ...]]:
+    """The rule, tag and value in each row of a user's file or table."""
     if (path := local_path(con, given)) and suffix_of(path) == ".csv":
         return _csv_rows(path)
     try:

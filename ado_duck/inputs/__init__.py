@@ -1,1 +1,4 @@
-"""Anything that a user hands over, as one Graph or distance matrix. Start at reading.py."""
+"""Turn anything that a user hands over into one Graph or distance matrix. Start at reading.py.
+
+The packages import one way, each only from those after it: tables, sources, formats, matrices, columns.
+"""

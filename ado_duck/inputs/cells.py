@@ -26,20 +26,25 @@ def integers(cells: pa.Array) -> pa.Array | None:
 
 
 def typed(columns: Sequence[pa.Array], ids: Collection[int] = ()) -> list[pa.Array]:
-    """Each column as int64 where all its values are integers, and as it is otherwise.
+    """Each column as int64 where all its values are integers, and as text otherwise.
 
     `ids` are the positions of columns that must agree on how an id is spelt.
     """
-    plain = [integers(column) for column in columns]
-    floats = [_whole_floats(c, at in ids) if plain[at] is None else None for at, c in enumerate(columns)]
-    texts = [columns[at] for at in ids if plain[at] is None and floats[at] is None]
-    result = []
-    for at, (column, values) in enumerate(zip(columns, plain, strict=True)):
+    numbers = [integers(column) for column in columns]
+    from_floats = {
+        at: values
+        for at, column in enumerate(columns)
+        if numbers[at] is None and (values := _whole_floats(column, are_ids=at in ids)) is not None
+    }
+    text_ids = [columns[at] for at in ids if numbers[at] is None and at not in from_floats]
+    for at, values in from_floats.items():
         # Where one end keeps the id `1.0` as text, the other must keep it too.
-        if floats[at] is not None and not (at in ids and any(_share_a_float(column, text) for text in texts)):
-            values = floats[at]
-        result.append(_as_string(column) if values is None else values)
-    return result
+        if at not in ids or not any(_share_a_float(columns[at], text) for text in text_ids):
+            numbers[at] = values
+    return [
+        _as_string(column) if values is None else values
+        for column, values in zip(columns, numbers, strict=True)
+    ]
 
 
 def merges_ids(written: pa.Array, converted: pa.Array) -> bool:
@@ -62,12 +67,15 @@ def all_match(cells: pa.Array, pattern: str) -> bool:
 
 
 def _whole_floats(cells: pa.Array, are_ids: bool) -> pa.Array | None:
-    """pandas writes 17 as `17.0` once a column has held a missing value. Ids may be in other float formats."""
+    """The cells as int64, if they are whole numbers that are written as floats.
+
+    pandas writes 17 as `17.0` once a column has held a missing value. Ids may be in other float formats too.
+    """
     if all_match(cells, r"-?\d+(\.0)?"):
         return integers(pc.replace_substring(cells, ".0", ""))
     if not are_ids:
         return None
-    # Not three zeros, which may be thousands.
+    # Three zeros are left out, as they may be thousands.
     for zeros in ",0", ".00", ",00", ".000000":
         if all_match(cells, rf"-?\d+\{zeros}"):
             return integers(pc.replace_substring(cells, zeros, ""))
@@ -78,8 +86,10 @@ def _whole_floats(cells: pa.Array, are_ids: bool) -> pa.Array | None:
 
 
 def _share_a_float(column: pa.Array, text: pa.Array) -> bool:
+    """Whether a cell of `text` that is written as a float is also in `column`."""
     return pc.is_in(text.filter(pc.match_substring_regex(text, r"[.,]\d")), column).true_count > 0
 
 
 def _as_string(cells: pa.Array) -> pa.Array:
+    """The cells in Arrow's usual type for text, if they fit into it."""
     return cells.cast(pa.string()) if cells.nbytes < 2**31 else cells

@@ -8,13 +8,16 @@ from ado_duck.core.arrays import Array
 
 def lists_both_ways(sources: Array, targets: Array) -> bool:
     """Whether each arc between these integers comes as often as its reverse."""
-    a, b = (ends.astype(np.uint64) for ends in (sources, targets))
+    tails, heads = (ends.astype(np.uint64) for ends in (sources, targets))
     factor = np.uint64(0x9E3779B97F4A7C15)
-    return np.array_equal(np.sort(a * factor + b), np.sort(b * factor + a))
+    return np.array_equal(np.sort(tails * factor + heads), np.sort(heads * factor + tails))
 
 
 def direction_of_arcs(table: pa.Table) -> bool | None:
-    """DIMACS and SNAP call an undirected graph directed too, and then list each edge both ways."""
+    """True if a file that lists arcs is directed, and None if it lists every arc both ways.
+
+    DIMACS and SNAP call an undirected graph directed too, and then list each edge both ways.
+    """
     ends = table.columns[:2]
     if len(ends) == 2 and all(pa.types.is_integer(end.type) and not end.null_count for end in ends):
         return None if lists_both_ways(*(end.to_numpy() for end in ends)) else True
@@ -22,7 +25,7 @@ def direction_of_arcs(table: pa.Table) -> bool | None:
 
 
 def with_ways_back(table: pa.Table, one_way: Array) -> pa.Table:
-    """In a graph that mixes both kinds, a two-way edge is two one-way edges."""
+    """The table with an opposite row for each two-way edge, if it mixes one-way and two-way edges."""
     if one_way.all() or not one_way.any():
         return table
     if table.column(0).type != table.column(1).type:
@@ -33,16 +36,17 @@ def with_ways_back(table: pa.Table, one_way: Array) -> pa.Table:
 
 
 def as_declared(rows: pa.Table, declares_directed: bool | None, directed: bool) -> pa.Table:
-    """In a directed graph, the edges of an input that calls itself undirected go both ways."""
+    """The rows with their opposites, if a directed graph is built from an input that calls itself undirected."""
     if not directed or declares_directed is not False or "reverse" in rows.column_names:
         return rows
     return pa.concat_tables([rows, rows.select([1, 0, 2]).rename_columns(rows.column_names)])
 
 
 def one_way_doubt(ids: pa.Array, arcs: Array, weights: Array) -> str | None:
-    """Why edges that are taken as undirected look one-way.
+    """The sign, in words, that edges which are taken as undirected are meant as one-way, or None.
 
-    `arcs` are distinct and ascending: the lower end << 32 | the higher end << 1 | whether it leads down.
+    `arcs` are distinct and ascending. Each is the lower end << 32 | the higher end << 1 | whether it leads from
+    the higher end.
     """
 
     def ends(arc: int) -> str:

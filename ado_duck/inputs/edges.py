@@ -17,6 +17,8 @@ _MAX_TOTAL_WEIGHT = 1e300  # leaves room for sums of distances, and for stretch
 
 
 class Cleaned(NamedTuple):
+    """A graph, and what its rows suggested about their direction."""
+
     graph: Graph
     doubt: str | None  # why edges that were taken as undirected look one-way
 
@@ -28,25 +30,30 @@ def clean_graph(
     directed: bool = False,
     weighted: bool = True,
 ) -> Cleaned:
-    """`edges` has the columns source, target, weight and perhaps reverse. Loops only declare their vertex.
+    """Check the edges, number their vertices, and keep the lightest of parallel edges.
 
-    With reverse, the weight from target to source, a negative value in either means no such direction.
-    So does an infinite weight.
+    `edges` has the columns source, target, weight and perhaps reverse, the weight from target to source. With
+    reverse, a negative value in either closes that direction. An infinite weight always does. A loop only
+    declares its vertex, as `extra_ids` do.
     """
     check_edges(edges)
     ends = [edges["source"], edges["target"]]
     ids, numbers = numbered(
-        pa.chunked_array([c for part in ends + extra_ids for c in part.chunks], ends[0].type)
+        pa.chunked_array([chunk for part in ends + extra_ids for chunk in part.chunks], ends[0].type)
     )
     check_vertex_count(len(ids))
-    a, b = numbers[: 2 * len(edges)].reshape(2, len(edges)).astype(np.int64)
+    tails, heads = numbers[: 2 * len(edges)].reshape(2, len(edges)).astype(np.int64)
     weights = edges["weight"].to_numpy()
     if "reverse" in edges.column_names:
-        a, b, weights = np.r_[a, b], np.r_[b, a], np.r_[weights, edges["reverse"].to_numpy()]
-    kept = (a != b) & (weights >= 0) & (weights < np.inf)
-    # Without direction, the two arcs of an edge differ only in the last bit.
-    keys = a << 32 | b << 1 if directed else np.minimum(a, b) << 32 | np.maximum(a, b) << 1 | (a > b)
-    keys, weights = keys[kept], weights[kept] if weighted else np.ones(np.count_nonzero(kept))
+        tails, heads = np.r_[tails, heads], np.r_[heads, tails]
+        weights = np.r_[weights, edges["reverse"].to_numpy()]
+    kept = (tails != heads) & (weights >= 0) & (weights < np.inf)
+    if directed:
+        keys = tails << 32 | heads << 1
+    else:  # The two arcs of an edge differ only in the last bit.
+        keys = np.minimum(tails, heads) << 32 | np.maximum(tails, heads) << 1 | (tails > heads)
+    keys = keys[kept]
+    weights = weights[kept] if weighted else np.ones(len(keys))
     order = np.argsort(keys)
     keys, weights = _lightest(keys[order], weights[order])
     doubt = None if directed else one_way_doubt(ids, keys, weights)
@@ -54,10 +61,12 @@ def clean_graph(
     with np.errstate(over="ignore"):
         check_total_weight(weights.sum())
     sources, targets = (keys >> 31).astype(np.uint32), (keys & 0x7FFFFFFF).astype(np.uint32)
-    return Cleaned(Graph(ids, id_type, sources, targets, weights + 0.0, directed), doubt)  # no -0.0
+    # Adding 0.0 turns -0.0 into 0.0.
+    return Cleaned(Graph(ids, id_type, sources, targets, weights + 0.0, directed), doubt)
 
 
 def check_total_weight(total: float) -> None:
+    """Raise if the sum of all weights is so large that distances could overflow."""
     if total > _MAX_TOTAL_WEIGHT:
         raise AdoError(
             f"The weights add up to more than {_MAX_TOTAL_WEIGHT:g}, so distances could overflow. Scale them down."
@@ -65,6 +74,7 @@ def check_total_weight(total: float) -> None:
 
 
 def check_vertex_count(count: int) -> None:
+    """Raise if a graph has more vertices than can be numbered."""
     if count > _MAX_VERTICES:
         raise AdoError(
             f"The graph has {count:,} vertices, and the limit is {_MAX_VERTICES:,}. Build on a part of it."
@@ -72,18 +82,18 @@ def check_vertex_count(count: int) -> None:
 
 
 def _lightest(keys: Array, weights: Array) -> tuple[Array, Array]:
-    """Of each run of equal keys."""
+    """Each of the sorted keys once, with the least of its weights."""
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-    return (
-        (keys, weights) if len(firsts) == len(keys) else (keys[firsts], np.minimum.reduceat(weights, firsts))
-    )
+    if len(firsts) == len(keys):
+        return keys, weights
+    return keys[firsts], np.minimum.reduceat(weights, firsts)
 
 
 def numbered(mentions: pa.ChunkedArray) -> tuple[pa.Array, Array]:
-    """The distinct ids in order, and each mention's place among them."""
+    """The distinct ids in order, and for each of the given ids its place among them."""
     if mentions.type == pa.int64():
         values = mentions.to_numpy()
-        if len(values) and int(values.max()) - int(values.min()) < len(values):  # no need to hash or sort
+        if len(values) and int(values.max()) - int(values.min()) < len(values):  # Dense ids need no sorting.
             offsets = values - values.min()
             present = np.bincount(offsets).astype(bool)
             return pa.array(np.flatnonzero(present) + values.min()), (np.cumsum(present) - 1)[offsets]
@@ -93,6 +103,7 @@ def numbered(mentions: pa.ChunkedArray) -> tuple[pa.Array, Array]:
 
 
 def check_edges(edges: pa.Table) -> None:
+    """Raise if an edge has a NULL end, or a weight that is NULL, NaN or negative without meaning "closed"."""
     faults = {"a NULL endpoint": pc.or_(edges["source"].is_null(), edges["target"].is_null())}
     for name, weights in zip(("weight", "reverse weight"), edges.columns[2:], strict=False):
         faults[f"a NULL {name}"] = weights.is_null()
@@ -106,6 +117,7 @@ def check_edges(edges: pa.Table) -> None:
 
 
 def faulty_edges(count: int, fault: str, example: Iterable[object]) -> AdoError:
+    """The error for `count` edges with a fault. `example` has the source, target and weight of one of them."""
     source, target, weight, *_ = ("NULL" if cell is None else repr(cell) for cell in example)
     return AdoError(
         f"{count:,} {'edge has' if count == 1 else 'edges have'} {fault}, such as the one from {source} to "

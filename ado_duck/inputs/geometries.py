@@ -12,7 +12,7 @@ from ado_duck.core.arrays import Array, offsets_of
 from ado_duck.core.sphere import check_degrees
 from ado_duck.errors import AdoError
 
-_HEX = "^0[01][0-9A-Fa-f]{16,}$"
+_HEX_WKB = "^0[01][0-9A-Fa-f]{16,}$"
 
 
 def as_text(column: str) -> str:
@@ -21,11 +21,12 @@ def as_text(column: str) -> str:
 
 
 def looks_like_line(text: str) -> bool:
-    return bool(re.match(rf"(?i)\s*(srid=\d+;)?(multi)?linestring|{_HEX}", text))
+    """Whether the text starts like the WKT of a line, or is any WKB in hexadecimal."""
+    return bool(re.match(rf"(?i)\s*(srid=\d+;)?(multi)?linestring|{_HEX_WKB}", text))
 
 
 def points_of(texts: pa.ChunkedArray, column: str) -> tuple[Array, Array]:
-    """Longitudes and latitudes; NaN for NULL and for an empty point."""
+    """The longitudes and latitudes of a column of points, with NaN for NULL and for an empty point."""
     import shapely
 
     shapes = _parsed(texts, column)
@@ -34,7 +35,7 @@ def points_of(texts: pa.ChunkedArray, column: str) -> tuple[Array, Array]:
 
 
 def lines_of(texts: pa.ChunkedArray, column: str) -> tuple[Array, Array]:
-    """Compressed rows of points. NULL has none."""
+    """A column of lines, as offsets into an array of points, each longitude + 1j * latitude. NULL has no points."""
     import shapely
 
     shapes = _parsed(texts, column)
@@ -49,11 +50,12 @@ def lines_of(texts: pa.ChunkedArray, column: str) -> tuple[Array, Array]:
 
 
 def _parsed(texts: pa.ChunkedArray, column: str) -> Array:
+    """Shapely's geometry for each text, or None where it is NULL or empty."""
     import shapely
 
     values = pc.replace_substring_regex(texts, r"^(?i:srid=\d+;)", "").to_numpy()
     is_given = pc.not_equal(texts, "").fill_null(False).to_numpy()
-    is_binary = pc.match_substring_regex(texts, _HEX).fill_null(False).to_numpy()
+    is_binary = pc.match_substring_regex(texts, _HEX_WKB).fill_null(False).to_numpy()
     shapes = np.full(len(values), None, object)
     with np.errstate(invalid="ignore"):
         for rows, parse in (is_binary, shapely.from_wkb), (is_given & ~is_binary, shapely.from_wkt):
@@ -70,6 +72,7 @@ def _check_kind(shapes: Array, kind: Any, texts: pa.ChunkedArray, column: str) -
 
 
 def _refuse(faulty: Array, fault: str, texts: pa.ChunkedArray, column: str) -> None:
+    """Raise if the mask `faulty` marks any of the texts."""
     if faulty.any():
         raise AdoError(
             f"Column {column!r} has {np.count_nonzero(faulty):,} values that are {fault}, such as "

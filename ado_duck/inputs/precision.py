@@ -1,4 +1,4 @@
-"""Floating point holds whole numbers only up to a size. Ids must not be rounded, and weights not silently."""
+"""Guard against floating point's rounding of large whole numbers: an error for ids, and a warning for weights."""
 
 import sys
 from typing import Any
@@ -17,6 +17,7 @@ _FLOAT_LIMIT = 2**24
 
 
 def check_float_ids(con: Connection, table: str, column: str, sql_type: str) -> None:
+    """Raise if a column has floating-point ids that may have been rounded, or only warn if they are 32-bit."""
     if sql_type not in ("FLOAT", "DOUBLE"):
         return
     name = identifier(column)
@@ -31,6 +32,7 @@ def check_float_ids(con: Connection, table: str, column: str, sql_type: str) -> 
 
 
 def rounded_ids(subject: str, example: float) -> AdoError:
+    """The error for floating-point ids from 2^53 on. `subject` starts the sentence, as "The graph has" does."""
     return AdoError(
         f"{subject} floating-point ids such as {example!r}. From 2^53 on these are rounded, so that different "
         "vertices become one. Load the ids as integers or text from the start; in pandas, as Int64."
@@ -38,7 +40,7 @@ def rounded_ids(subject: str, example: float) -> AdoError:
 
 
 def warn_of_rounded_weights(con: Connection, table: str, column: str, taken: pa.ChunkedArray) -> None:
-    """`taken` is the column as DOUBLE."""
+    """Warn if whole weights lost digits on becoming DOUBLE. `taken` is the column as DOUBLE."""
     if (pc.max(taken).as_py() or 0) < DOUBLE_LIMIT:
         return
     name = identifier(column)
@@ -53,7 +55,10 @@ def warn_of_rounded_weights(con: Connection, table: str, column: str, taken: pa.
 
 
 def with_exact_integers(frame: Any) -> Any:
-    """DuckDB reads a pandas column of objects as DOUBLE once it holds a float, which rounds large integers."""
+    """The pandas frame, with integers in place of whole floats in the columns that mix the two.
+
+    DuckDB reads a column of objects as DOUBLE once it holds a float, which rounds large integers.
+    """
     pandas = sys.modules["pandas"]
     for at in np.flatnonzero(frame.dtypes == "object"):
         column = frame.iloc[:, at]
@@ -67,7 +72,8 @@ def with_exact_integers(frame: Any) -> Any:
 
 
 def whole_as_int(value: Any) -> Any:
-    """
+    """The value as an int if it is a whole number that was not rounded, and otherwise as it is.
+
     >>> whole_as_int(2.0), whole_as_int(2.5), whole_as_int(1e18)
     (2, 2.5, 1e+18)
     """

@@ -1,1 +1,1 @@
-"""Find what each column of a table holds: the ends, the weights and the direction."""
+"""Find what each column of a table holds: the ends, the weights, the direction and the points."""

@@ -25,12 +25,12 @@ _DATE_WORDS = {
     "creationdate",
 }  # fmt: skip
 # Neo4j writes distance:double and :START_ID(Town).
-_TYPE = re.compile(r"(?i):(int|long|float|double|boolean|byte|short|string|(local)?date(time)?)$")
-_ROLE = re.compile(r"(?i):((?:start|end)_id)(?:\((.*)\))?(\{.*\})?$")
+_NEO4J_TYPE = re.compile(r"(?i):(int|long|float|double|boolean|byte|short|string|(local)?date(time)?)$")
+_NEO4J_ROLE = re.compile(r"(?i):((?:start|end)_id)(?:\((.*)\))?(\{.*\})?$")
 
 
 def plain_name(name: str) -> str:
-    """In lower case, without spaces, punctuation or a type.
+    """A name in lower case, without spaces, punctuation or a type.
 
     >>> plain_name("From Node"), plain_name("km:double"), plain_name(":START_ID(Town)")
     ('fromnode', 'km', 'startid')
@@ -39,7 +39,8 @@ def plain_name(name: str) -> str:
 
 
 def words_of(name: str) -> list[str]:
-    """
+    """The words and numbers in a name, in lower case.
+
     >>> words_of("Person1Id"), words_of("ANode"), words_of("cost_AB")
     (['person', '1', 'id'], ['a', 'node'], ['cost', 'ab'])
     """
@@ -47,33 +48,35 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"\d+|[^\W\d_]+", spaced.lower())
 
 
-def names_length(name: str) -> bool:
-    """
-    >>> [name for name in ("length_m", "TravelTime", "weight_limit", "cost_id", "likes") if names_length(name)]
+def is_length_name(name: str) -> bool:
+    """Whether the name is that of a length, a cost or a duration.
+
+    >>> [name for name in ("length_m", "TravelTime", "weight_limit", "cost_id", "likes") if is_length_name(name)]
     ['length_m', 'TravelTime']
     """
     words = set(words_of(name))
     if plain_name(name) in WEIGHT_NAMES | _LENGTH_WORDS:
         return True
-    is_other = words & (_OTHER_QUANTITY_WORDS | _ID_WORDS) or words == {"km", "h"}
-    return not is_other and (
-        words >= {"travel", "time"} or bool(words & _LENGTH_WORDS and not names_date(name))
-    )
+    if words & (_OTHER_QUANTITY_WORDS | _ID_WORDS) or words == {"km", "h"}:
+        return False
+    return words >= {"travel", "time"} or (bool(words & _LENGTH_WORDS) and not is_date_name(name))
 
 
-def names_date(name: str) -> bool:
+def is_date_name(name: str) -> bool:
+    """Whether the name is that of a date or a moment."""
     words = set(words_of(name))
     return bool(words & _DATE_WORDS and not words & (_LENGTH_WORDS - {"time"}))
 
 
-def names_id_or_date(name: str) -> bool:
+def is_id_or_date_name(name: str) -> bool:
+    """Whether the name is that of an id, a row number or a date, which are numbers but no weights."""
     words = set(words_of(name))
     is_index = "index" in words and words <= {"index", "row", "edge", "link"}
-    return is_index or bool(words & _ID_WORDS) or names_date(name)
+    return is_index or bool(words & _ID_WORDS) or is_date_name(name)
 
 
-def named(names: Sequence[str], wanted: str) -> str:
-    """The column that a user means."""
+def column_named(names: Sequence[str], wanted: str) -> str:
+    """The column that a user means by `wanted`, whatever its case, padding or type. Raises if there is none."""
     if wanted in names:
         return wanted
     for spelling in str.strip, _untyped:
@@ -85,12 +88,13 @@ def named(names: Sequence[str], wanted: str) -> str:
 
 def id_space(name: str) -> str | None:
     """Neo4j's kind of vertex, within which an id is unique: Town in :START_ID(Town)."""
-    role = _ROLE.search(name)
+    role = _NEO4J_ROLE.search(name)
     return role[2] if role else None
 
 
 def _untyped(name: str) -> str:
+    """The name without Neo4j's annotations."""
     if ":" not in name:
         return name
-    role = _ROLE.search(name)
-    return role[1] if role else _TYPE.sub("", name)
+    role = _NEO4J_ROLE.search(name)
+    return role[1] if role else _NEO4J_TYPE.sub("", name)

@@ -1,4 +1,4 @@
-"""Give a table's columns their parts: the ends, the weights and the direction."""
+"""Give a table's columns their roles: the ends, the weights and the direction."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -7,10 +7,10 @@ from ado_duck.inputs.columns import direction
 from ado_duck.inputs.columns.ends import are_sure_ends, find_endpoints, has_named_ends
 from ado_duck.inputs.columns.names import (
     WEIGHT_NAMES,
+    column_named,
     id_space,
-    named,
-    names_id_or_date,
-    names_length,
+    is_id_or_date_name,
+    is_length_name,
     plain_name,
 )
 from ado_duck.inputs.columns.weights import find_weight, reverse_columns
@@ -18,9 +18,11 @@ from ado_duck.options import Options
 
 
 class Columns(NamedTuple):
+    """The columns of an edge table by role, and the warnings about how they were chosen."""
+
     source: str
     target: str
-    weight: str | None  # None: every edge weighs 1
+    weight: str | None  # None if every edge weighs 1
     reverse: str | None  # the weight from target to source
     # Where another column is the weight, a pair of costs, as pgRouting's, still says which directions are closed.
     cost: str | None
@@ -30,6 +32,14 @@ class Columns(NamedTuple):
     doubts: list[str]
 
 
+class _Chosen(NamedTuple):
+    """The columns that the options name, apart from the ends."""
+
+    weight: str | None
+    reverse: str | None
+    one_way: str | None
+
+
 def find_columns(
     types: Mapping[str, str],
     has_numbers: Callable[[str], bool],
@@ -37,95 +47,170 @@ def find_columns(
     options: Options,
     declared: bool | None = None,
 ) -> Columns:
-    """Complete the user's choice. `declared` is whether the input calls itself directed, if it says.
+    """The role of each column: as the options name it, or else as its name and its values suggest.
 
-    With a reverse weight, even a count of hops needs the weight's sign.
+    `declared` is whether the input calls itself directed, if it says.
     """
     names = list(types)
-    weight, reverse, flag = _chosen(names, options)
+    chosen = _chosen_columns(names, options)
     source, target = find_ends(names, options)
     others = [name for name in names if name not in (source, target)]
-    free = [name for name in others if name not in (weight, reverse)]
-    found = (
-        direction.named_one_way(flag, free, values) if flag else direction.find_one_way(free, values, source)
-    )
-    # To name the weight as its own reverse says that every edge goes both ways.
-    is_settled = options.oneway is False or declared or (reverse is not None and reverse == weight)
-    if flag is None and (is_settled or declared is False):
-        found = found.ignored() if is_settled else found.in_undirected_input()
-    doubts = [found.doubt if options.directed else None]
+    finding = _find_direction(others, source, chosen, values, options, declared)
 
-    left = {name: types[name] for name in others if name not in found.columns}
-    pairs = {
-        a: b
-        for a, b in reverse_columns(list(left)).items()
-        if plain_name(b).startswith("reverse") or has_numbers(b) or all(map(direction.is_empty, values(b)))
-    }
-    weight, reverse, doubt = _weights(left, pairs, weight, reverse, has_numbers, options)
-    doubts.append(doubt)
-    costs: tuple[str | None, str | None] = None, None
+    unassigned = {name: types[name] for name in others if name not in finding.columns}
+    pairs = _readable_pairs(list(unassigned), has_numbers, values)
+    weight, reverse, reverse_doubt = _find_weights(unassigned, pairs, chosen, has_numbers, options)
+    cost = reverse_cost = None
     if reverse is None:
-        is_known = found.one_way is not None or is_settled or declared is not None
-        costs = _costs(left, pairs, weight, has_numbers, only_usual=is_known)
-    if options.source is None and options.target is None:
-        spare = [name for name in left if name != weight]
-        doubts.insert(0, _ends_doubt(_possible_ends(names, options), source, target, spare, values, options))
+        is_direction_known = (
+            finding.one_way is not None or declared is not None or _ignores_direction_columns(chosen, options)
+        )
+        cost, reverse_cost = _closing_costs(
+            unassigned, pairs, weight, has_numbers, only_usual=is_direction_known
+        )
+
+    spare = [name for name in unassigned if name != weight]
+    doubts = [
+        _ends_doubt(names, source, target, spare, values, options),
+        finding.doubt if options.directed else None,
+        reverse_doubt,
+    ]
     return Columns(
-        source, target, weight, reverse, *costs, found.one_way, found.unread, [*filter(None, doubts)]
+        source,
+        target,
+        weight,
+        reverse,
+        cost,
+        reverse_cost,
+        finding.one_way,
+        finding.unread,
+        [*filter(None, doubts)],
     )
 
 
-def _weights(
+def _find_direction(
+    names: Sequence[str],
+    source: str,
+    chosen: _Chosen,
+    values: direction.Values,
+    options: Options,
+    declared: bool | None,
+) -> direction.Finding:
+    """The column of directions among `names`, unless the options or the input itself overrule it."""
+    free = [name for name in names if name not in (chosen.weight, chosen.reverse)]
+    if chosen.one_way:
+        return direction.named_one_way(chosen.one_way, free, values)
+    finding = direction.find_one_way(free, values, source)
+    if declared or _ignores_direction_columns(chosen, options):
+        return finding.ignored()
+    return finding.in_undirected_input() if declared is False else finding
+
+
+def _ignores_direction_columns(chosen: _Chosen, options: Options) -> bool:
+    """Whether the options say that no column is to be taken for the direction."""
+    # To name the weight as its own reverse says that every edge goes both ways.
+    return options.oneway is False or (chosen.reverse is not None and chosen.reverse == chosen.weight)
+
+
+def _readable_pairs(
+    names: Sequence[str], has_numbers: Callable[[str], bool], values: direction.Values
+) -> dict[str, str]:
+    """Those of `reverse_columns` in which the reverse is plainly called so, holds numbers, or is empty."""
+    return {
+        forward: reverse
+        for forward, reverse in reverse_columns(names).items()
+        if plain_name(reverse).startswith("reverse")
+        or has_numbers(reverse)
+        or all(map(direction.is_empty, values(reverse)))
+    }
+
+
+def _find_weights(
     types: Mapping[str, str],
     pairs: Mapping[str, str],
-    weight: str | None,
-    reverse: str | None,
+    chosen: _Chosen,
     has_numbers: Callable[[str], bool],
     options: Options,
 ) -> tuple[str | None, str | None, str | None]:
-    """The weight, its reverse, and a doubt. `pairs` are the columns whose match can be read."""
-    matches, spelling = reverse_columns(list(types)), {plain_name(name): name for name in types}
+    """The weight, its reverse, and a doubt about the reverse. `pairs` are those of `_readable_pairs`."""
+    spelling = {plain_name(name): name for name in types}
     cost, reverse_cost, rcost = map(spelling.get, ("cost", "reversecost", "rcost"))
+    weight, reverse = chosen.weight, chosen.reverse
     if reverse is None and cost is None and weight != reverse_cost and weight not in pairs:
         reverse = reverse_cost
-    if weight is None and reverse is not None:
-        weight = next((a for a, b in matches.items() if b == reverse), None)
-    elif weight is None and cost in pairs:
-        weight = cost
-    if weight is None and (options.weighted or reverse is not None):
-        left = {name: types[name] for name in types if name != reverse and name not in matches.values()}
-        weight = find_weight(left, has_numbers)
+    if weight is None:
+        paired_cost = cost if cost in pairs else None
+        weight = _unnamed_weight(types, reverse, paired_cost, has_numbers, options)
     if weight is None or options.reverse_weight is not None:
         return weight, reverse, None
-    if weight in pairs or cost is not None or (reverse or rcost) in (None, weight):
+    if weight in pairs or cost is not None:
         return weight, reverse or pairs.get(weight), None
+    return weight, *_reverse_without_cost(types, weight, reverse, rcost, has_numbers, options)
 
-    # With no column cost, its reverse belongs to some other length.
-    rivals = [n for n in types if n not in (weight, reverse, rcost) and names_length(n) and has_numbers(n)]
+
+def _unnamed_weight(
+    types: Mapping[str, str],
+    reverse: str | None,
+    paired_cost: str | None,
+    has_numbers: Callable[[str], bool],
+    options: Options,
+) -> str | None:
+    """The weight, where the options name none. `paired_cost` is the column cost, if it has a reverse."""
+    matches = reverse_columns(list(types))
+    if reverse is None:
+        weight = paired_cost
+    else:
+        weight = next((forward for forward, match in matches.items() if match == reverse), None)
+    # Beside a reverse weight, even a count of hops needs the weight's sign.
+    if weight is None and (options.weighted or reverse is not None):
+        forward_types = {
+            name: types[name] for name in types if name != reverse and name not in matches.values()
+        }
+        weight = find_weight(forward_types, has_numbers)
+    return weight
+
+
+def _reverse_without_cost(
+    names: Collection[str],
+    weight: str,
+    reverse_cost: str | None,
+    rcost: str | None,
+    has_numbers: Callable[[str], bool],
+    options: Options,
+) -> tuple[str | None, str | None]:
+    """The reverse weight, and a doubt about it, in a table with no column cost.
+
+    A column reverse_cost or rcost then belongs to some other length, which need not be the weight.
+    """
+    if (reverse_cost or rcost) in (None, weight):
+        return reverse_cost, None
+    others = [name for name in names if name not in (weight, reverse_cost, rcost)]
+    rivals = [name for name in others if is_length_name(name) and has_numbers(name)]
+    if reverse_cost is None:
+        return rcost if options.directed and not rivals else None, None
     if not rivals:
-        return weight, reverse or (rcost if options.directed else None), None
-    doubt = (
-        f"Column {reverse!r} was taken as the weight from target to source, but may belong to {rivals[0]!r} and "
-        f"not to {weight!r}. Set reverse_weight, to this column or to another."
+        return reverse_cost, None
+    return reverse_cost, (
+        f"Column {reverse_cost!r} was taken as the weight from target to source, but may belong to {rivals[0]!r} "
+        f"and not to {weight!r}. Set reverse_weight, to this column or to another."
     )
-    return weight, reverse, reverse and doubt
 
 
-def _costs(
+def _closing_costs(
     names: Collection[str],
     pairs: Mapping[str, str],
     weight: str | None,
     has_numbers: Callable[[str], bool],
     only_usual: bool,
 ) -> tuple[str | None, str | None]:
-    """The pair that says which directions are closed: pgRouting's usual one, or else any pair of lengths."""
+    """The pair of columns that says which directions are closed: pgRouting's, or else any pair of lengths."""
     spelling = {plain_name(name): name for name in names}
     cost = spelling.get("cost")
-    back = pairs.get(cost) if cost else spelling.get("rcost")
-    if back is None and not only_usual:
-        cost = next((name for name in pairs if names_length(name) and has_numbers(name)), None)
-        back = cost and pairs[cost]
-    return (None, None) if back in (None, weight) else (cost, back)
+    reverse_cost = pairs.get(cost) if cost else spelling.get("rcost")
+    if reverse_cost is None and not only_usual:
+        cost = next((name for name in pairs if is_length_name(name) and has_numbers(name)), None)
+        reverse_cost = pairs[cost] if cost else None
+    return (None, None) if reverse_cost in (None, weight) else (cost, reverse_cost)
 
 
 def _ends_doubt(
@@ -136,24 +221,20 @@ def _ends_doubt(
     values: direction.Values,
     options: Options,
 ) -> str | None:
-    """About ends that were found, not named. `spare` are the columns that have no part."""
-
-    def ids(column: str) -> set[str]:
-        return set(values(column)) - {""}
-
-    if id_space(source) != id_space(target):
-        sources = values(source)
-        if len(sources) == direction.MOST_VALUES or ids(target).intersection(sources):
-            return (
-                f"Columns {source!r} and {target!r} hold different kinds of vertex, but equal ids were taken as "
-                "one vertex. Give each kind a prefix in a view, or set source and target to silence this."
-            )
-    is_sure = are_sure_ends(names, source, target, bool(options.directed))
-    if is_sure and not has_named_ends(names):
+    """A warning if the user named neither end, and those found may be wrong. `spare` are the columns with no role."""
+    if options.source is not None or options.target is not None:
+        return None
+    if id_space(source) != id_space(target) and _may_share_ids(source, target, values):
+        return (
+            f"Columns {source!r} and {target!r} hold different kinds of vertex, but equal ids were taken as "
+            "one vertex. Give each kind a prefix in a view, or set source and target to silence this."
+        )
+    candidates = _possible_ends(names, options)
+    is_sure = are_sure_ends(candidates, source, target, bool(options.directed))
+    if is_sure and not has_named_ends(candidates):
         for third in spare:
-            if third in names and not (names_length(third) or names_id_or_date(third)):
-                a, b = ids(source), ids(target)
-                is_sure = bool(a & b) or not ids(third) & (a | b)
+            if third in candidates and not (is_length_name(third) or is_id_or_date_name(third)):
+                is_sure = not _is_likelier_end(third, source, target, values)
     if is_sure:
         return None
     return (
@@ -162,46 +243,70 @@ def _ends_doubt(
     )
 
 
+def _may_share_ids(source: str, target: str, values: direction.Values) -> bool:
+    """Whether two columns have an id in common, or have too many ids to tell."""
+    sources = values(source)
+    return len(sources) == direction.MOST_VALUES or not _ids_in(target, values).isdisjoint(sources)
+
+
+def _is_likelier_end(third: str, source: str, target: str, values: direction.Values) -> bool:
+    """Whether a third column shares ids with the supposed ends, while those share none with each other."""
+    sources, targets = _ids_in(source, values), _ids_in(target, values)
+    return sources.isdisjoint(targets) and not _ids_in(third, values).isdisjoint(sources | targets)
+
+
+def _ids_in(column: str, values: direction.Values) -> set[str]:
+    return set(values(column)) - {""}
+
+
 def find_ends(names: Sequence[str], options: Options) -> tuple[str, str]:
-    """As `find_columns` will, from the names alone."""
+    """The source and the target that `find_columns` will choose, which depend on the names alone."""
     return find_endpoints(_possible_ends(names, options), options.source, options.target)
 
 
 def columns_that_matter(names: Sequence[str], numeric: Collection[str], options: Options) -> list[str]:
-    """`find_columns` gives the same for these as for all."""
-    ends, chosen = find_ends(names, options), _chosen(names, options)
-    if len(_possible_ends(names, options)) <= 3:  # their places count
+    """The columns that could have a role: `find_columns` gives the same for these as for all."""
+    ends, chosen = find_ends(names, options), _chosen_columns(names, options)
+    if len(_possible_ends(names, options)) <= 3:  # In so narrow a table, the columns' places count.
         return list(names)
     matches = reverse_columns(names)
-    is_open = options.weighted and not chosen[0] and not WEIGHT_NAMES.intersection(map(plain_name, names))
+    has_named_weight = bool(chosen.weight or WEIGHT_NAMES.intersection(map(plain_name, names)))
+    needs_weight = options.weighted and not has_named_weight
     return [
         name
         for name in names
         if name in (*ends, *chosen, *matches, *matches.values())
-        or names_length(name)
+        or is_length_name(name)
         or plain_name(name) in ("reversecost", "rcost")
-        or direction.names_direction(name)
-        or (is_open and name in numeric and not names_id_or_date(name))
+        or direction.is_direction_name(name)
+        or (needs_weight and name in numeric and not is_id_or_date_name(name))
     ]
 
 
-def _chosen(names: Sequence[str], options: Options) -> tuple[str | None, str | None, str | None]:
+def _chosen_columns(names: Sequence[str], options: Options) -> _Chosen:
     """The columns that the options name as weight, reverse weight and direction."""
     weight = options.weight
     if weight is not None and plain_name(weight) not in map(plain_name, names):
         # AequilibraE calls the pair time_ab and time_ba by the name time.
         forms = f"{plain_name(weight)}ab", f"ab{plain_name(weight)}"
         weight = next((name for name in reverse_columns(names) if plain_name(name) in forms), weight)
-    weight, reverse, flag = (
-        named(names, name) if isinstance(name, str) else None
-        for name in (weight, options.reverse_weight, options.oneway)
-    )
-    return weight, reverse, flag
+    wanted = weight, options.reverse_weight, options.oneway
+    return _Chosen(*(column_named(names, name) if isinstance(name, str) else None for name in wanted))
 
 
 def _possible_ends(names: Sequence[str], options: Options) -> list[str]:
-    chosen = _chosen(names, options)
-    taken = {*chosen, *(b for a, b in reverse_columns(names).items() if names_length(a) or a in chosen)}
+    """The columns that could be ends, as neither the options nor their names give them another role."""
+    chosen = _chosen_columns(names, options)
+    taken = {
+        *chosen,
+        *(
+            reverse
+            for forward, reverse in reverse_columns(names).items()
+            if is_length_name(forward) or forward in chosen
+        ),
+    }
     taken |= {name for name in names if plain_name(name) in ("reversecost", "oneway", "isbidirectional")}
-    ends = {named(names, end) for end in (options.source, options.target) if end is not None} - set(chosen)
+    ends = {column_named(names, end) for end in (options.source, options.target) if end is not None} - set(
+        chosen
+    )
     return [name for name in names if name in ends or name not in taken]

@@ -1,4 +1,4 @@
-"""Find the weight among a table's columns, and its match for the way back. Tell values that are no lengths."""
+"""Find the weight among a table's columns, and its match for the way back. Recognise values that are no lengths."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -7,7 +7,13 @@ import numpy as np
 
 from ado_duck.core.arrays import Array
 from ado_duck.errors import AdoError
-from ado_duck.inputs.columns.names import WEIGHT_NAMES, names_id_or_date, names_length, plain_name, words_of
+from ado_duck.inputs.columns.names import (
+    WEIGHT_NAMES,
+    is_id_or_date_name,
+    is_length_name,
+    plain_name,
+    words_of,
+)
 
 _BACK_WORDS = ("reverse", "reversed", "rev", "backward", "back", "bwd")
 _OPPOSITES = {
@@ -21,7 +27,7 @@ _UNIX_SECONDS = 5e8, 2.5e9  # 1985 to 2049
 
 
 def reverse_columns(names: Sequence[str]) -> dict[str, str]:
-    """For each column that has one, its match from target to source.
+    """For each column that has one, the column that holds the same from target to source.
 
     >>> reverse_columns(["cost", "rcost", "time_ab", "time_ba", "ate", "rate"])
     {'cost': 'rcost', 'time_ab': 'time_ba'}
@@ -31,7 +37,7 @@ def reverse_columns(names: Sequence[str]) -> dict[str, str]:
     for name in names:
         plain, words = plain_name(name), words_of(name)
         matches = [f"reverse{plain}"]
-        if names_length(name) and plain != "w":
+        if is_length_name(name) and plain != "w":
             matches += [form for back in _BACK_WORDS for form in (back + plain, plain + back)] + [f"r{plain}"]
         for at, word in enumerate(words):
             matches += ["".join([*words[:at], back, *words[at + 1 :]]) for back in _OPPOSITES.get(word, ())]
@@ -41,10 +47,10 @@ def reverse_columns(names: Sequence[str]) -> dict[str, str]:
 
 
 def find_weight(types: Mapping[str, str], has_numbers: Callable[[str], bool]) -> str | None:
-    """Among the columns that have no other part. None if no column could be it."""
+    """The weight among the columns that have no other role, or None. Raises if several could be it."""
     found = [name for name in types if plain_name(name) in WEIGHT_NAMES]
     if not found:
-        numeric = [name for name in types if not names_id_or_date(name) and has_numbers(name)]
+        numeric = [name for name in types if not is_id_or_date_name(name) and has_numbers(name)]
         # To pass over a length that is text or an interval would count hops without a word.
         found = numeric or _unreadable_lengths(types)
     if len(found) > 1:
@@ -56,19 +62,23 @@ def find_weight(types: Mapping[str, str], has_numbers: Callable[[str], bool]) ->
 
 
 def _unreadable_lengths(types: Mapping[str, str]) -> list[str]:
+    """The columns that are named like lengths, unless their type makes them moments or flags."""
     return [
         name
         for name, sql_type in types.items()
-        if names_length(name) and plain_name(name) != "time" and not re.match("DATE|TIMESTAMP|BOOL", sql_type)
+        if is_length_name(name)
+        and plain_name(name) != "time"
+        and not re.match("DATE|TIMESTAMP|BOOL", sql_type)
     ]
 
 
 def weight_doubt(name: str, weights: Array, is_from_file: bool) -> str | None:
-    """About a weight that was found, not named. In a file with no header, any third column is called weight."""
-    may_be_times = "time" in words_of(name) or not names_length(name) or (is_from_file and name == "weight")
+    """A warning if a weight that was found, not named, may be something else."""
+    # In a file with no header, any third column is called weight.
+    may_be_times = "time" in words_of(name) or not is_length_name(name) or (is_from_file and name == "weight")
     if may_be_times and (time := _unix_time(weights)):
         reason = f"its values, such as {time:.0f}, look like Unix times"
-    elif not names_length(name):
+    elif not is_length_name(name):
         reason = "is not named like a length"
     else:
         return None
@@ -79,7 +89,7 @@ def weight_doubt(name: str, weights: Array, is_from_file: bool) -> str | None:
 
 
 def _unix_time(values: Array) -> float | None:
-    """One of the values, if most look like such times. A few may be 0 for unknown."""
+    """One of the values, if most of them look like Unix times. A few may be 0 for unknown."""
     sample = np.sort(values[:: len(values) // 1000 + 1])
     if not len(sample):
         return None
@@ -91,7 +101,7 @@ def _unix_time(values: Array) -> float | None:
 
 
 def stand_ins(weights: Array) -> Array:
-    """Where a huge weight seems to say "closed". `weights` has a row for each direction."""
+    """A mask of the huge weights that seem to stand in for "closed". `weights` has a row for each direction."""
     opposite = weights[::-1]
     is_huge = (
         (weights >= min(_ROUND_NUMBERS)) & (weights < np.inf) & (opposite >= 0) & (weights / 10 > opposite)
@@ -104,7 +114,7 @@ def stand_ins(weights: Array) -> Array:
 
 
 def top_stand_in(weights: Array) -> float | None:
-    """The largest weight, if it is a round number far above all others."""
+    """The largest weight, if it is a round number so far above all others that it seems to say "closed"."""
     top = weights.max(initial=0, where=weights < np.inf)
     if top < 99_999 or top not in _ROUND_NUMBERS:
         return None

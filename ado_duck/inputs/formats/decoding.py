@@ -4,13 +4,13 @@ import codecs
 import io
 import re
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_BREAK = re.compile(r'[\s,;"]', re.ASCII)
+_WORD_BREAK = re.compile(r'[\s,;"]', re.ASCII)
 _SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: CSV UTF-8)."
 # Other code pages read as Windows-1252 give runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(
@@ -23,6 +23,8 @@ _NOT_WESTERN = re.compile(
 
 
 class UndecodableError(Exception):
+    """Bytes that are no text in a known encoding. `line` is where that shows, if it is known."""
+
     def __init__(self, problem: str, line: int | None = None) -> None:
         super().__init__(problem)
         self.line = line
@@ -54,12 +56,13 @@ def to_utf8(data: bytes) -> tuple[bytes, str | None]:
 
 
 def as_text(stream: io.BufferedReader) -> io.TextIOWrapper:
-    """For text that is never seen whole. Bytes that cannot be decoded come as U+FFFD."""
+    """The stream as text, for a file that is never seen whole. Bytes that cannot be decoded come as U+FFFD."""
     return io.TextIOWrapper(stream, _wide_encoding(stream.peek(400)) or "utf-8-sig", "replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """The name of the encoding if the first bytes show UTF-16 or UTF-32, and otherwise None."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
@@ -70,9 +73,10 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _from_code_page(data: bytes, at: int) -> tuple[bytes, str]:
+    """Decode as Windows-1252, with a caveat, or raise if that gives nonsense. `at` is where UTF-8 failed."""
     text = data.decode("cp1252", errors="replace")
     line = _line_at(data, at)
-    word = _BREAK.split(text[max(at - 20, 0) : at])[-1] + _BREAK.split(text[at : at + 20])[0]
+    word = _WORD_BREAK.split(text[max(at - 20, 0) : at])[-1] + _WORD_BREAK.split(text[at : at + 20])[0]
     partly_utf8 = not data[:at].isascii()
     if partly_utf8 or "\ufffd" in text or _NOT_WESTERN.search(text):
         raise UndecodableError(

@@ -12,6 +12,7 @@ from ado_duck.inputs.formats.text.headers import column_names
 
 
 def read(source: Source) -> EdgeFile:
+    """Read a Parquet file, without the index that pandas may have stored in it."""
     try:
         file = pq.ParquetFile(pa.BufferReader(source.data), arrow_extensions_enabled=True)
         values = file.metadata.num_rows * file.metadata.num_columns
@@ -27,12 +28,12 @@ def read(source: Source) -> EdgeFile:
     # pandas stores a frame's index as a column, which would pass for a weight.
     table = table.rename_columns(column_names(names))
     return EdgeFile(
-        table.select([i for i, name in enumerate(names) if not name.startswith("__index_level_")])
+        table.select([at for at, name in enumerate(names) if not name.startswith("__index_level_")])
     )
 
 
 def _with_intervals(table: pa.Table, schema: pq.ParquetSchema) -> pa.Table:
-    """Arrow leaves an INTERVAL as twelve bytes: months, days and milliseconds."""
+    """The table with its INTERVAL columns typed. Arrow leaves each as months, days and milliseconds in bytes."""
     names = {column.path for column in schema if column.converted_type == "INTERVAL"}
     for at, field in enumerate(table.schema):
         if field.name in names and field.type == pa.binary(12) and len(table):

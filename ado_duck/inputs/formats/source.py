@@ -8,15 +8,26 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from ado_duck.errors import AdoError, AdoWarning
 from ado_duck.inputs.formats.compression import DAMAGE, decompressed
 from ado_duck.inputs.formats.decoding import UndecodableError, as_text, to_utf8
 
 
+class Line(NamedTuple):
+    """One line of a file, with its number for messages."""
+
+    number: int
+    text: str
+
+
 class Source:
-    """`top` looks at the start, and `data` goes on from there. What is too large to hold is `streamed`."""
+    """A file that is being read.
+
+    `top` looks at its start, and `data` and `text` go on from there without unpacking that again. A file that
+    is too large to hold is `streamed`.
+    """
 
     def __init__(self, path: str, holds_edges: bool, is_vertex: Callable[[str], bool] | None = None) -> None:
         self.path = path
@@ -30,6 +41,7 @@ class Source:
         self._seen: list[bytes] = []  # what `top` took from the stream
 
     def close(self) -> None:
+        """Close the file. A later read starts from its beginning."""
         self._handles.close()
         self._file, self._stream, self._seen = None, None, []
 
@@ -40,12 +52,12 @@ class Source:
             with self._reporting_damage():
                 yield as_text(io.BufferedReader(_Recorder(self._contents(), self._seen)))
         except AdoError:
-            self.close()  # a stream that has failed may seem to end, so `data` must start afresh
+            self.close()  # A stream that has failed may seem to end, so `data` must start afresh.
             raise
 
     @contextlib.contextmanager
     def streamed(self) -> Iterator[TextIO]:
-        """One pass over the text. None of it is kept, so it may expand to any size."""
+        """The text, for one pass. None of it is kept, so it may expand to any size."""
         with (
             self._reporting_damage(),
             open(self.full_path, "rb") as file,
@@ -88,22 +100,27 @@ class Source:
         return text if text.endswith(b"\n") else text + b"\n"
 
     def are_vertices(self, ids: Sequence[str]) -> bool:
-        """False where the graph is not known, as while its edges are read."""
+        """Whether all these ids are known vertices. That is never so while a graph's own edges are read."""
         return self._is_vertex is not None and bool(ids) and all(map(self._is_vertex, ids))
 
     def error(self, problem: str, line: int | None = None) -> AdoError:
-        return AdoError(f"{self.path}{'' if line is None else f', line {line}'}: {problem}")
+        """The error for a problem with this file, in this line if one is given."""
+        where = self.path if line is None else f"{self.path}, line {line}"
+        return AdoError(f"{where}: {problem}")
 
     def warn(self, problem: str) -> None:
+        """Warn of a problem with this file."""
         warnings.warn(f"{self.path}: {problem}", AdoWarning, stacklevel=2)
 
     def _open(self) -> io.BufferedReader:
         if self._file is None:
             file = self._handles.enter_context(Path(self.path).expanduser().open("rb"))
-            self._file = file if file.seekable() else io.BufferedReader(io.BytesIO(file.read()))  # a pipe
+            # A pipe is read into memory, as it cannot seek.
+            self._file = file if file.seekable() else io.BufferedReader(io.BytesIO(file.read()))
         return self._file
 
     def _contents(self) -> Any:
+        """The decompressed stream, which is opened on first use."""
         if self._stream is None:
             self._stream = self._handles.enter_context(decompressed(self.path, self._open()))
             self.suffix = suffix_of(getattr(self._stream, "name", self.path))
@@ -111,6 +128,7 @@ class Source:
 
     @contextlib.contextmanager
     def _reporting_damage(self) -> Iterator[None]:
+        """Turn what a damaged file raises into an AdoError."""
         try:
             yield
         except DAMAGE as error:
@@ -120,7 +138,7 @@ class Source:
 
 
 class _Recorder(io.RawIOBase):
-    """Gives what is in `seen`, then reads on from a stream, and adds that to `seen`."""
+    """A stream that gives what is in `seen`, then reads on from another, and adds that to `seen`."""
 
     def __init__(self, stream: Any, seen: list[bytes]) -> None:
         self._stream, self._seen = stream, seen

@@ -12,19 +12,19 @@ from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.compression import DAMAGE, check_expansion
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.grid import grid_table
-from ado_duck.inputs.formats.text.headers import SAMPLE_ROWS, count_title_rows, names_endpoints
+from ado_duck.inputs.formats.text.headers import SAMPLE_ROWS, count_title_rows, has_endpoint_names
 
 Rows = list[list[str]]
-_DAMAGE = (CalamineError, OSError, OverflowError, ValueError)
+_WORKBOOK_DAMAGE = (CalamineError, OSError, OverflowError, ValueError)
 _MAX_CELLS = 50_000_000
-_CELL = (
-    rb'<(?:\w+:)?c r="([A-Z]{%d,3})(\d{1,7})"[^>]*(?<!/)>'  # with a value, and a column of so many letters
-)
+# A pattern for a cell with a value, in a column whose name has at least %d letters.
+_CELL = rb'<(?:\w+:)?c r="([A-Z]{%d,3})(\d{1,7})"[^>]*(?<!/)>'
 
 
 def read(source: Source) -> EdgeFile:
+    """Read the one sheet of a workbook that holds the edges, or the pairs or vertices."""
     _check_size(source)
-    rows = _choose(source, _sheets(source))
+    rows = _chosen_sheet(source, _sheets(source))
     sample = rows[:SAMPLE_ROWS]
     width = max(sum(map(bool, row)) for row in sample)
     rows = rows[count_title_rows(sample, width) :]
@@ -33,9 +33,12 @@ def read(source: Source) -> EdgeFile:
 
 
 def _check_size(source: Source) -> None:
-    """The parser fills in every cell up to the farthest one, and ends the process if memory runs out."""
+    """Raise if a sheet is too large.
+
+    The parser fills in every cell up to the farthest one, and ends the process if memory runs out.
+    """
     parts = []
-    with contextlib.suppress(*DAMAGE, ValueError):  # the parser has its own words for damage
+    with contextlib.suppress(*DAMAGE, ValueError):  # The parser will report any damage.
         archive = zipfile.ZipFile(io.BytesIO(source.data))
         parts = archive.infolist()
     size = sum(part.file_size for part in parts)
@@ -67,7 +70,7 @@ def _sheets(source: Source) -> dict[str, Rows]:
         }
     except BaseException as error:
         # Some damage makes the Rust parser panic, which is no Exception and has no class to import.
-        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+        if not isinstance(error, _WORKBOOK_DAMAGE) and type(error).__name__ != "PanicException":
             raise
         raise source.error(
             f"Cannot read it as a workbook ({error}). Save it again as .xlsx with no password, or as CSV."
@@ -86,13 +89,14 @@ def _as_text(cell: object) -> str:
     return str(cell).strip()
 
 
-def _choose(source: Source, sheets: dict[str, Rows]) -> Rows:
+def _chosen_sheet(source: Source, sheets: dict[str, Rows]) -> Rows:
+    """The rows of the only sheet that has the wanted name, or else a header with ends, or else any data."""
     if not sheets:
         raise source.error("The workbook is empty. Check that it is the right one.")
     wanted = ["edges"] if source.holds_edges else ["pairs", "vertices"]
     for candidates in (
         [name for name in sheets if name.strip().lower() in wanted],
-        [name for name, rows in sheets.items() if any(map(names_endpoints, rows[:SAMPLE_ROWS]))],
+        [name for name, rows in sheets.items() if any(map(has_endpoint_names, rows[:SAMPLE_ROWS]))],
         list(sheets),
     ):
         if len(candidates) == 1:

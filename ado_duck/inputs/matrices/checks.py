@@ -18,13 +18,17 @@ _TRIANGLE_SLACK = 1e-6  # covers float32
 
 
 def checked_blocks(matrix: DistanceMatrix) -> Iterator[tuple[slice, Array]]:
-    """Blocks of rows, each with its place. Asymmetry shows only after the last one, so read to the end."""
-    n, random = matrix.size, np.random.default_rng(0)
-    factors = random.integers(2**64, size=n, dtype=np.uint64) | np.uint64(1)
-    row_hashes, column_hashes = np.zeros((2, n), np.uint64)
-    sampled = np.sort(random.choice(n, min(n, _SAMPLE_ROWS), replace=False))
-    sample = np.empty((len(sampled), n))
-    for rows, block in _placed(matrix):
+    """Yield the matrix in checked blocks of rows, each after the slice of rows that it holds.
+
+    Asymmetry shows only after the last block, so read to the end. It is found by comparing a hash of each row
+    with the same hash of its column.
+    """
+    size, random = matrix.size, np.random.default_rng(0)
+    factors = random.integers(2**64, size=size, dtype=np.uint64) | np.uint64(1)
+    row_hashes, column_hashes = np.zeros((2, size), np.uint64)
+    sampled = np.sort(random.choice(size, min(size, _SAMPLE_ROWS), replace=False))
+    sample = np.empty((len(sampled), size))
+    for rows, block in _blocks_with_rows(matrix):
         _check_cells(matrix, rows.start, block)
         hashes = _hashed(block)
         row_hashes[rows] = hashes @ factors
@@ -35,10 +39,12 @@ def checked_blocks(matrix: DistanceMatrix) -> Iterator[tuple[slice, Array]]:
     _check_triangles(matrix, sampled, sample)
 
 
-def _placed(matrix: DistanceMatrix) -> Iterator[tuple[slice, Array]]:
+def _blocks_with_rows(matrix: DistanceMatrix) -> Iterator[tuple[slice, Array]]:
+    """One pass over the matrix: each block, after the slice of rows that it holds."""
     first = 0
     for block in matrix.read():
-        yield slice(first, first + len(block)), np.add(np.asarray(block), 0.0, order="C")  # no -0.0
+        # Adding 0.0 turns -0.0 into 0.0.
+        yield slice(first, first + len(block)), np.add(np.asarray(block), 0.0, order="C")
         first += len(block)
 
 
@@ -49,6 +55,7 @@ def _collect(wanted: Array, rows: slice, block: Array, into: Array) -> None:
 
 
 def _hashed(block: Array) -> Array:
+    """A hash of each cell that ignores its last bits."""
     bits = block.view(np.uint64) + np.uint64(1 << (_DROPPED_BITS - 1))
     bits >>= np.uint64(_DROPPED_BITS)
     bits *= np.uint64(0x9E3779B97F4A7C15)
@@ -56,46 +63,52 @@ def _hashed(block: Array) -> Array:
     return bits
 
 
-def _check_cells(matrix: DistanceMatrix, first: int, block: Array) -> None:
+def _check_cells(matrix: DistanceMatrix, first_row: int, block: Array) -> None:
+    """Raise if a cell of the block is no distance, or its part of the diagonal is not 0."""
     is_valid = (block >= 0) & ((block <= _LARGEST) | (block == np.inf))
     if not is_valid.all():
         row, column = np.argwhere(~is_valid)[0]
         value = float(block[row, column])
         fault = "is NaN" if np.isnan(value) else f"is {'negative' if value < 0 else 'too large'} ({value!r})"
         raise matrix.error(
-            f"The distance in {matrix.cell(first + row, column)} {fault}. "
+            f"The distance in {matrix.cell(first_row + row, column)} {fault}. "
             "Correct it, or write inf where there is no path."
         )
-    diagonal = block.diagonal(first)
+    diagonal = block.diagonal(first_row)
     if diagonal.any():
         row = int(np.flatnonzero(diagonal)[0])
+        cell = matrix.cell(first_row + row, first_row + row)
         raise matrix.error(
-            f"The distance in {matrix.cell(first + row, first + row)} is {float(diagonal[row])!r}, but a vertex "
+            f"The distance in {cell} is {float(diagonal[row])!r}, but a vertex "
             "is at distance 0 from itself. Set the diagonal to 0, or set matrix to false if these are edges."
         )
 
 
 def _check_symmetry(matrix: DistanceMatrix, suspects: Array) -> None:
-    """Read again to compare the rows that hash unlike their columns: rounding alone can cause that."""
+    """Raise if one of the rows that hash unlike their columns does differ from its column.
+
+    That takes another pass, since rounding alone can change a hash.
+    """
     step = max(1, _RECHECKED_CELLS // max(matrix.size, 1))
     for first in range(0, len(suspects), step):
-        some = suspects[first : first + step]
-        across, down = np.empty((2, len(some), matrix.size))
-        for rows, block in _placed(matrix):
-            _collect(some, rows, block, across)
-            down[:, rows] = block[:, some].T
+        batch = suspects[first : first + step]
+        across, down = np.empty((2, len(batch), matrix.size))
+        for rows, block in _blocks_with_rows(matrix):
+            _collect(batch, rows, block, across)
+            down[:, rows] = block[:, batch].T
         differs = np.maximum(across, down) > np.minimum(across, down) * (1 + _ROUNDING)
         if differs.any():
-            i, column = divmod(int(differs.argmax()), matrix.size)
-            row = int(some[i])
+            at, column = divmod(int(differs.argmax()), matrix.size)
+            row = int(batch[at])
             raise matrix.error(
-                f"The matrix is not symmetric: {matrix.cell(row, column)} has {float(across[i, column])!r}, but "
-                f"{matrix.cell(column, row)} has {float(down[i, column])!r}. Oracles are undirected, so choose "
+                f"The matrix is not symmetric: {matrix.cell(row, column)} has {float(across[at, column])!r}, but "
+                f"{matrix.cell(column, row)} has {float(down[at, column])!r}. Oracles are undirected, so choose "
                 "one value for each pair, as numpy.minimum(matrix, matrix.T) does."
             )
 
 
 def _check_triangles(matrix: DistanceMatrix, sampled: Array, sample: Array) -> None:
+    """Warn of the first broken triangle inequality that the sampled rows show."""
     for start, middle, end, direct, detour in _broken_triangles(sampled, sample):
         problem = (
             f"The matrix breaks the triangle inequality: from {matrix.label(start)} to "
@@ -110,7 +123,7 @@ def _check_triangles(matrix: DistanceMatrix, sampled: Array, sample: Array) -> N
 
 
 def _broken_triangles(sampled: Array, sample: Array) -> Iterator[tuple[int, int, int, float, float]]:
-    """Of the triangles with two corners among the sampled rows: start, middle, end and the two lengths."""
+    """Broken triangles with two corners among the sampled rows: start, middle, end and the two lengths."""
     for corner, row in zip(sampled, sample, strict=True):
         # The long side leads from a sampled corner to any vertex ...
         detours = row[sampled, None] + row

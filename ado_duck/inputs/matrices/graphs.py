@@ -13,7 +13,7 @@ from ado_duck.inputs.matrices.matrix import DistanceMatrix
 
 
 def complete_graph(matrix: DistanceMatrix, memory: float = np.inf) -> Graph:
-    """An edge for each pair at a finite distance."""
+    """The graph with an edge for each pair at a finite distance. Raises if it outgrows `memory`, in bytes."""
     sources, targets, weights = [np.empty(0, np.uint32)], [np.empty(0, np.uint32)], [np.empty(0)]
     for rows, block in checked_blocks(matrix):
         is_edge = np.triu(block < np.inf, rows.start + 1)
@@ -22,18 +22,21 @@ def complete_graph(matrix: DistanceMatrix, memory: float = np.inf) -> Graph:
         targets.append(column.astype(np.uint32))
         weights.append(block[is_edge])
         check_size(matrix.size, sum(map(len, weights)), memory, is_partial=True)
-    graph, number = vertices_of(matrix)
-    a, b, weight = np.concatenate(sources), np.concatenate(targets), np.concatenate(weights)
-    if np.any(number[1:] < number[:-1]):
-        a, b = np.minimum(number[a], number[b]), np.maximum(number[a], number[b])
-        order = np.argsort(a.astype(np.int64) << 32 | b)
-        a, b, weight = a[order], b[order], weight[order]
-    return dataclasses.replace(graph, sources=a, targets=b, weights=weight)
+    graph, vertex_of = vertices_of(matrix)
+    lows, highs, weight = np.concatenate(sources), np.concatenate(targets), np.concatenate(weights)
+    if np.any(vertex_of[1:] < vertex_of[:-1]):
+        lows, highs = (
+            np.minimum(vertex_of[lows], vertex_of[highs]),
+            np.maximum(vertex_of[lows], vertex_of[highs]),
+        )
+        order = np.argsort(lows.astype(np.int64) << 32 | highs)
+        lows, highs, weight = lows[order], highs[order], weight[order]
+    return dataclasses.replace(graph, sources=lows, targets=highs, weights=weight)
 
 
 def vertices_of(matrix: DistanceMatrix) -> tuple[Graph, Array]:
-    """The graph without edges, and its vertex for each row. Call it after a pass."""
+    """The matrix's graph without its edges, and the vertex of each row. Call it after a pass over the matrix."""
     ids = matrix.ids()
-    order, nobody = pc.sort_indices(ids).to_numpy(), np.empty(0, np.uint32)
+    order, no_ends = pc.sort_indices(ids).to_numpy(), np.empty(0, np.uint32)
     id_type = "BIGINT" if ids.type == pa.int64() else "VARCHAR"
-    return Graph(ids.take(order), id_type, nobody, nobody, np.empty(0)), inverse(order)
+    return Graph(ids.take(order), id_type, no_ends, no_ends, np.empty(0)), inverse(order)

@@ -1,4 +1,4 @@
-"""A pandas frame as DuckDB needs it, which sees no index and refuses a geometry."""
+"""Prepare a pandas frame for DuckDB, which sees no index and refuses a geometry."""
 
 import sys
 from typing import Any
@@ -12,7 +12,10 @@ from ado_duck.options import Options
 
 
 def with_ends_as_columns(given: Any, options: Options) -> Any:
-    """OSMnx keeps u, v and key in the index. Anything but a pandas object comes back as it is."""
+    """The frame with its index as columns if the ends are there, as OSMnx's u, v and key are.
+
+    Geometries are dropped, unless the build has coordinates. Anything but a pandas object comes back as it is.
+    """
     pandas = sys.modules.get("pandas")
     if pandas is None or not isinstance(given, pandas.DataFrame | pandas.Series):
         return given
@@ -27,7 +30,7 @@ def with_ends_as_columns(given: Any, options: Options) -> Any:
 
 
 def with_geometries_as_bytes(given: Any) -> Any:
-    """Shapely's objects as WKB. A GeoDataFrame's active column, whatever its name, becomes `geometry`."""
+    """The frame with WKB for Shapely's objects. A GeoDataFrame's active column becomes `geometry`."""
     frame = sys.modules["pandas"].DataFrame(given)
     if is_instance(given, "geopandas", "GeoDataFrame") and hasattr(given, "geometry"):
         active = given.geometry.name
@@ -49,9 +52,10 @@ def _geometry_columns(frame: Any) -> list[Any]:
 
 
 def _needs_index(columns: list[str], levels: list[str], options: Options) -> bool:
+    """Whether the ends are among the index's `levels`, and not among the columns."""
     try:
         find_ends(columns, options)
     except AdoError:
         return True
-    is_open = options.source is None and options.target is None and not has_named_ends(columns)
-    return is_open and has_named_ends(levels + columns)
+    are_guessed = options.source is None and options.target is None and not has_named_ends(columns)
+    return are_guessed and has_named_ends(levels + columns)

@@ -9,12 +9,13 @@ from ado_duck.inputs.formats import looks_like_file
 
 
 def is_local_file(name: str) -> bool:
+    """Whether the text is the path of an existing file."""
     # A plain word is a table, even if a file of that name happens to lie in the working directory.
     return os.path.isfile(os.path.expanduser(name)) and not name.isidentifier()
 
 
 def names_file(name: str) -> bool:
-    """Also one that is missing. A table may be called main.osm, but hardly city.osm.pbf."""
+    """Whether the text names a file, even a missing one: a table may be main.osm, but hardly city.osm.pbf."""
     return is_local_file(name) or name.lower().endswith(".osm.pbf")
 
 
@@ -30,11 +31,11 @@ def located(given: Any, home: str, folders: str) -> Any:
     else:
         places = [os.path.join(folder, name) for folder in folders.split(",") if folder]
     found = [place for place in places if os.path.isfile(place) or (is_pattern(name) and glob.glob(place))]
-    return os.path.abspath(found[0]) if len(found) == 1 else given  # of several, DuckDB reads all
+    return os.path.abspath(found[0]) if len(found) == 1 else given  # Of several, DuckDB reads all.
 
 
 def located_by(con: Connection, given: Any) -> Any:
-    """Ask the caller's own connection, as a cursor lacks its settings."""
+    """What `located` gives under a connection's settings. Pass the caller's own, as a cursor lacks them."""
     if not isinstance(given, str | os.PathLike):
         return given
     settings = "SELECT current_setting('home_directory'), current_setting('file_search_path')"
@@ -51,11 +52,12 @@ def table_sql(name: str) -> str:
 
 
 def is_pattern(name: str) -> bool:
-    """Whether it is a glob or an address, which DuckDB reads itself."""
+    """Whether the name is a glob or an address, which DuckDB reads itself."""
     return looks_like_file(name) and any(mark in name for mark in "/*?")
 
 
 def name_parts(name: str) -> list[str]:
+    """The catalog, schema and table in a name, as far as it has them. Anything malformed is one part."""
     if is_pattern(name):
         return [name]
     if '"' not in name:

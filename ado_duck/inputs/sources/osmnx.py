@@ -14,17 +14,22 @@ _DEGREES = ("epsg:4326", "+proj=longlat", "crs84")
 
 
 class StandIn(NamedTuple):
-    """As the option coordinates: those to use unless the input has its own."""
+    """A value of the option `coordinates` that gives way to the input's own, if it has any."""
 
     coordinates: Any
 
 
-def is_osmnx(crs: str | None, of_vertices: Collection[str], of_edges: Collection[str]) -> bool:
-    """By the attributes' names. In other graphs, x and y are a drawing's."""
-    return "x" in of_vertices and "y" in of_vertices and (crs is not None or "osmid" in of_edges)
+def is_osmnx(crs: str | None, vertex_attributes: Collection[str], edge_attributes: Collection[str]) -> bool:
+    """Whether the attributes' names are those of OSMnx. In other graphs, x and y are a drawing's."""
+    return (
+        "x" in vertex_attributes
+        and "y" in vertex_attributes
+        and (crs is not None or "osmid" in edge_attributes)
+    )
 
 
 def with_own_coordinates(options: Options, file: EdgeFile | None, name: str | None) -> Options:
+    """The options with an OSMnx graph's coordinates and lengths, unless the user gave coordinates."""
     is_stand_in = isinstance(options.coordinates, StandIn)
     if options.coordinates is not None and not is_stand_in:
         return options
@@ -39,6 +44,6 @@ def with_own_coordinates(options: Options, file: EdgeFile | None, name: str | No
             "convert the graph with osmnx.project_graph(graph, to_latlong=True).",
             name,
         )
-    return (
-        dataclasses.replace(options, coordinates=options.coordinates.coordinates) if is_stand_in else options
-    )
+    if is_stand_in:
+        return dataclasses.replace(options, coordinates=options.coordinates.coordinates)
+    return options

@@ -9,10 +9,11 @@ from ado_duck.errors import AdoError, not_one_of, warn
 from ado_duck.inputs.cells import integers, merges_ids, typed
 from ado_duck.inputs.edge_file import EdgeFile
 
-OWN_IDS = "id"  # unless an attribute has that name
+OWN_IDS = "id"  # the vertex_label that keeps the ids, unless an attribute has that name
 
 
 def with_labels(file: EdgeFile, label: str | None) -> EdgeFile:
+    """The file with the vertices' attribute `label` in place of their ids, in the edges too."""
     if label is None:
         return file
     name = attribute_named(label, file.vertex_attributes)
@@ -37,7 +38,7 @@ def with_labels(file: EdgeFile, label: str | None) -> EdgeFile:
 
 
 def attribute_named(label: str, names: Collection[str]) -> str | None:
-    """None for the vertices' own ids."""
+    """The attribute among `names` that the user means, or None for the vertices' own ids."""
     matches = [label] if label in names else [name for name in names if name.lower() == label.lower()]
     if len(matches) == 1:
         return matches[0]
@@ -49,6 +50,7 @@ def attribute_named(label: str, names: Collection[str]) -> str | None:
 
 
 def no_attributes(label: str) -> AdoError:
+    """The error for a vertex_label on an input whose vertices have no attributes."""
     return AdoError(
         f"vertex_label is {label!r}, but the vertices of this input have no attributes, as those of GraphML, "
         "GEXF, GML, Pajek and NetworkX can. Leave it out."
@@ -56,6 +58,7 @@ def no_attributes(label: str) -> AdoError:
 
 
 def check_labels(ids: pa.Array, labels: pa.Array, name: str) -> None:
+    """Raise unless every vertex has a label of its own. `name` is the attribute that holds them."""
     advice = "Choose another vertex_label, or leave it out."
     if labels.null_count:
         example = ids.filter(labels.is_null())[0].as_py()
@@ -64,15 +67,19 @@ def check_labels(ids: pa.Array, labels: pa.Array, name: str) -> None:
         )
     values, counts = pc.value_counts(labels).flatten()
     if len(repeated := values.filter(pc.greater(counts, 1))):
-        a, b = ids.filter(pc.equal(labels, repeated[0]))[:2].to_pylist()
+        vertex, other = ids.filter(pc.equal(labels, repeated[0]))[:2].to_pylist()
         raise AdoError(
-            f"The vertices {a!r} and {b!r} have the same {name}, {repeated[0].as_py()!r}, and so would become "
-            f"one. {advice}"
+            f"The vertices {vertex!r} and {other!r} have the same {name}, {repeated[0].as_py()!r}, and so "
+            f"would become one. {advice}"
         )
 
 
 def warn_of_numbered_labels(file: EdgeFile, path: str | None) -> None:
-    """NetworkX numbers the vertices anew in GML and Pajek, so a query by the old numbers would find others."""
+    """Warn if a vertex's label is a number that is the id of another.
+
+    NetworkX numbers the vertices anew in GML and Pajek, so a query by the old numbers would find the wrong
+    ones.
+    """
     ids, written = file.vertices, file.vertex_attributes.get("label")
     labels = None if written is None else integers(written)
     if ids is None or labels is None or ids.type != labels.type:

@@ -23,14 +23,16 @@ from ado_duck.inputs.sources.opening import Input, open_table
 
 
 class Points(NamedTuple):
+    """Points in degrees, with their ids if they have any."""
+
     ids: pa.Array | None
     lons: Array  # NaN for NULL
     lats: Array
 
 
 def read_coordinates(con: Connection, given: Any, graph: Graph) -> Array:
-    """The point of each vertex. Other ids in the table are ignored."""
-    with open_table(con, _as_frame(given), sql.memory_limit(con), with_geometries=True) as table:
+    """The point of each vertex, as longitude + 1j * latitude. Other ids in the table are ignored."""
+    with open_table(con, _with_index_as_column(given), sql.memory_limit(con), with_geometries=True) as table:
         names, places = list(table.types), place_columns(table.types)
         if not places and len(names) == 3:
             places = names[1:]
@@ -42,7 +44,7 @@ def read_coordinates(con: Connection, given: Any, graph: Graph) -> Array:
                 f"{', '.join(names)}. Rename them in a view."
             )
         check_float_ids(con, table.table, name, table.types[name])
-        ids, lons, lats = _read(con, table, id_types.as_key(identifier(name), graph.id_type), places)
+        ids, lons, lats = _read_points(con, table, id_types.as_key(identifier(name), graph.id_type), places)
     numbers = pc.index_in(ids, graph.ids).fill_null(-1).to_numpy()
     is_used = (numbers >= 0) & ~np.isnan(lons) & ~np.isnan(lats)
     check_degrees(lons[is_used], lats[is_used], "In coordinates, the point")
@@ -61,7 +63,7 @@ def read_coordinates(con: Connection, given: Any, graph: Graph) -> Array:
 
 
 def points_in(given: Any) -> Points | None:
-    """For a relation, DataFrame or Arrow table. None if it is anything else, or has no points."""
+    """The points in a relation, DataFrame or Arrow table. None if `given` is anything else, or has no points."""
     if not hasattr(type(given), "columns"):
         return None
     if isinstance(given, duckdb.DuckDBPyRelation):
@@ -73,18 +75,18 @@ def points_in(given: Any) -> Points | None:
         len(given.columns) and is_instance(given, "geopandas", "GeoDataFrame")
     ):
         return None
-    with contextlib.closing(duckdb.connect()) as con, open_table(con, _as_frame(given)) as table:
+    with contextlib.closing(duckdb.connect()) as con, open_table(con, _with_index_as_column(given)) as table:
         if not (places := place_columns(table.types)):
             return None
         name = id_column(list(table.types), places)
         if name is None:
-            return _read(con, table, "NULL", places)._replace(ids=None)
-        is_enum = table.types[name].startswith("ENUM")
-        return _read(con, table, identifier(name) + "::VARCHAR" * is_enum, places)
+            return _read_points(con, table, "NULL", places)._replace(ids=None)
+        cast = "::VARCHAR" if table.types[name].startswith("ENUM") else ""
+        return _read_points(con, table, identifier(name) + cast, places)
 
 
 def as_points(ids: str | None, places: list[str]) -> str:
-    """A SELECT list under the usual names, as Arrow would not keep the type by which a geometry is known."""
+    """A SELECT list that gives points the usual column names, as Arrow would lose the type of a geometry."""
     selected = [f"{identifier(ids)} AS id"] if ids else []
     if len(places) == 1:
         return ", ".join([*selected, f"{geometries.as_text(places[0])} AS geometry"])
@@ -92,7 +94,7 @@ def as_points(ids: str | None, places: list[str]) -> str:
 
 
 def once_each(points: Points, argument: str) -> Points:
-    """In the order of their ids."""
+    """The points in the order of their ids, each once. `argument` names the set in an error."""
     if points.ids is None or points.ids.null_count:
         raise AdoError(f"{argument} has a point without an id. Give each one, in a column called id.")
     if pa.types.is_nested(points.ids.type):
@@ -108,18 +110,20 @@ def once_each(points: Points, argument: str) -> Points:
     return Points(ids.filter(is_first), *places[:, is_first])
 
 
-def _as_frame(given: Any) -> Any:
-    """A named index holds the ids, as that of OSMnx's nodes does."""
+def _with_index_as_column(given: Any) -> Any:
+    """A pandas frame with a named index as a column, as that holds the ids of OSMnx's nodes."""
     if not is_instance(given, "pandas", "DataFrame"):
         return given
     frame = with_geometries_as_bytes(given)
     return frame if frame.index.name in (None, *frame.columns) else frame.reset_index()
 
 
-def _read(con: Connection, table: Input, ids: str, places: list[str]) -> Points:
-    selected = [f"CAST({identifier(column)} AS DOUBLE)" for column in places]
+def _read_points(con: Connection, table: Input, ids: str, places: list[str]) -> Points:
+    """The points in the columns `places`, with the ids that the SQL expression `ids` gives."""
     if len(places) == 1:
         selected = [geometries.as_text(places[0])]
+    else:
+        selected = [f"CAST({identifier(column)} AS DOUBLE)" for column in places]
     try:
         found, *columns = sql.arrow(con, f"SELECT {ids}, {', '.join(selected)} FROM {table.table}").columns
     except duckdb.ConversionException as error:

@@ -1,38 +1,39 @@
 """GEXF 1.1 to 1.3, as Gephi writes it. An edge's weight, label and attributes become columns."""
 
 from ado_duck.inputs.edge_file import EdgeFile
-from ado_duck.inputs.formats.graphs.xml_graphs import Collector, Element
+from ado_duck.inputs.formats.graphs.xml_graphs import Element, XmlGraphReader
 from ado_duck.inputs.formats.source import Source
 
 _IS_ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
-_NUMBERS = ("integer", "long", "float", "double", "short", "byte", "bigdecimal", "biginteger")
+_NUMBER_TYPES = ("integer", "long", "float", "double", "short", "byte", "bigdecimal", "biginteger")
 
 
 def read(source: Source) -> EdgeFile:
-    collector = _Gexf(source)
-    edges = collector.read()
-    if collector.changing:
+    """Read a GEXF file. Of an attribute that changes over time, the last value counts."""
+    reader = _GexfReader(source)
+    edges = reader.read()
+    if reader.changing_attribute:
         source.warn(
-            f"The edges' attribute {collector.changing!r} changes over time, and each edge's last value was read. "
-            "For another moment, export the graph as it was then."
+            f"The edges' attribute {reader.changing_attribute!r} changes over time, and each edge's last "
+            "value was read. For another moment, export the graph as it was then."
         )
     return edges
 
 
-class _Gexf(Collector):
+class _GexfReader(XmlGraphReader):
     format = "GEXF"
-    changing: str | None = None
+    changing_attribute: str | None = None  # one of the edges' numbers that has several values over time
 
     def start(self, tag: str, attributes: dict[str, str], parent: Element) -> int | None:
         if (tag, parent.tag) in (("node", "nodes"), ("edge", "edges")):
-            return self._add(tag, attributes)
-        if tag == "attvalue" and parent.tag == "attvalues" and self.open[-2].row >= 0:
-            self._add_value(attributes, self.open[-2])
-        elif tag == "attribute" and (owner := self.of.get(parent.attributes.get("class", ""))):
+            return self._add_node_or_edge(tag, attributes)
+        if tag == "attvalue" and parent.tag == "attvalues" and self.ancestors[-2].row >= 0:
+            self._add_value(attributes, self.ancestors[-2])
+        elif tag == "attribute" and (owner := self.attributes_of.get(parent.attributes.get("class", ""))):
             key = self.required(tag, attributes, "id")
             name = attributes.get("title", key)
             owner.names[key] = "weight" if name.lower() == "weight" else name
-            if attributes.get("type", "double").lower() not in _NUMBERS:
+            if attributes.get("type", "double").lower() not in _NUMBER_TYPES:
                 owner.texts.add(name)
         elif tag == "graph" and parent.tag == "gexf":
             self.add_graph(self._is_one_way(attributes.get("defaultedgetype", "undirected")))
@@ -40,12 +41,12 @@ class _Gexf(Collector):
 
     def end(self, element: Element, parent: Element, text: str) -> None:
         if element.tag == "default" and parent.tag == "attribute":
-            owner = self.of.get(self.open[-2].attributes.get("class", ""))
+            owner = self.attributes_of.get(self.ancestors[-2].attributes.get("class", ""))
             if owner:
                 owner.defaults[owner.names[parent.attributes["id"]]] = text
 
-    def _add(self, tag: str, attributes: dict[str, str]) -> int:
-        owner = self.of[tag]
+    def _add_node_or_edge(self, tag: str, attributes: dict[str, str]) -> int:
+        owner = self.attributes_of[tag]
         if tag == "node":
             row = self.add_node(attributes)
         else:
@@ -53,18 +54,20 @@ class _Gexf(Collector):
             row = self.add_edge(attributes, self._is_one_way(kind) if kind else bool(self.directed))
             if "weight" in attributes:
                 owner.put("weight", row, attributes["weight"])
-                owner.defaults.setdefault("weight", "1")  # which Gephi leaves out
+                owner.defaults.setdefault("weight", "1")  # Gephi leaves out a weight of 1.
         if "label" in attributes:
             owner.put("label", row, attributes["label"])
             owner.texts.add("label")
         return row
 
     def _add_value(self, attributes: dict[str, str], holder: Element) -> None:
-        owner, value = self.of[holder.tag], attributes.get("value", "")
-        key = attributes.get("for") or self.required("attvalue", attributes, "id")  # id in early files
+        """Record an <attvalue> of the node or edge `holder`."""
+        owner, value = self.attributes_of[holder.tag], attributes.get("value", "")
+        key = attributes.get("for") or self.required("attvalue", attributes, "id")  # Early files say id.
         name = owner.names.get(key, key)
-        if holder.tag == "edge" and owner.values.get(name, {}).get(holder.row, value) != value:
-            self.changing = self.changing if name in owner.texts else name
+        earlier = owner.values.get(name, {}).get(holder.row, value)
+        if holder.tag == "edge" and earlier != value and name not in owner.texts:
+            self.changing_attribute = name
         owner.put(name, holder.row, value)
 
     def _is_one_way(self, kind: str) -> bool:

@@ -15,6 +15,7 @@ _BANNER = r"%%?matrixmarket\s+matrix\s+coordinate\s+(pattern|(?:unsigned-)?integ
 
 
 def read(source: Source) -> EdgeFile:
+    """Read a square coordinate matrix as a graph, which is directed unless the banner says symmetric."""
     lines = Lines.of(source)
     lines = lines.without(lines.blank())
     if not lines.size:
@@ -54,15 +55,20 @@ def read(source: Source) -> EdgeFile:
 
 
 def _with_repeats_added(table: pa.Table, size: int, is_general: bool) -> pa.Table:
-    """As scipy.io.mmread's matrix has them. In a symmetric file, (i, j) repeats (j, i)."""
-    a, b = (end.to_numpy() for end in table.columns[:2])
-    keys = a * size + b if is_general else np.maximum(a, b) * size + np.minimum(a, b)
-    if np.diff(np.sort(keys[a != b])).all():
+    """The table with repeated entries summed, as scipy.io.mmread does.
+
+    In a symmetric file, (i, j) repeats (j, i). `size` is above every vertex number.
+    """
+    rows, columns = (end.to_numpy() for end in table.columns[:2])
+    keys = (
+        rows * size + columns if is_general else np.maximum(rows, columns) * size + np.minimum(rows, columns)
+    )
+    if np.diff(np.sort(keys[rows != columns])).all():
         return table
     try:
         values = table["weight"].cast(pa.float64(), safe=False).to_numpy() if table.num_columns > 2 else None
     except pa.ArrowInvalid:
-        return table  # such weights are reported later
+        return table  # Weights that are no numbers are reported later.
     distinct, entries = np.unique(keys, return_inverse=True)
     return pa.table(
         [*np.divmod(distinct, size), np.bincount(entries, values)], ["source", "target", "weight"]

@@ -9,17 +9,18 @@ from ado_duck.inputs.edge_file import EdgeFile
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.grid import named_table
 from ado_duck.inputs.formats.text.headers import column_names
-from ado_duck.inputs.formats.text.lines import Lines, first, flags
+from ado_duck.inputs.formats.text.lines import Lines, as_mask, first_true
 
 _EDGE = r"^(?P<source>\S+) +(?P<target>\S+) +(?P<data>\{.*\})$"
 _MAX_ATTRIBUTES = 100
 
 
 def read(source: Source) -> EdgeFile:
+    """Read an edge list whose lines end in a Python dict. Each key becomes a column."""
     lines = Lines.of(source)
     lines = lines.without(lines.blank() | lines.starting("# "))
     edges = pc.extract_regex(lines.texts, _EDGE)
-    if (row := first(flags(edges.is_null()))) is not None:
+    if (row := first_true(as_mask(edges.is_null()))) is not None:
         raise lines.error(
             row, "is not like `U V {'weight': 3}`. The file may be cut off; for ids with spaces, write CSV."
         )

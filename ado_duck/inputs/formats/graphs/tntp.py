@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pyarrow.compute as pc
 
 from ado_duck.inputs.direction import direction_of_arcs
@@ -11,14 +12,15 @@ from ado_duck.inputs.formats.counts import COUNT, check_exact_edge_count
 from ado_duck.inputs.formats.graphs.numbered import edge_table, numbered_vertices, vertex_numbers
 from ado_duck.inputs.formats.source import Source
 from ado_duck.inputs.formats.text.headers import column_names
-from ado_duck.inputs.formats.text.lines import Lines, first
+from ado_duck.inputs.formats.text.lines import Lines, first_true
 
-_USUAL = ["capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"]
+_USUAL_NAMES = ["capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"]
 _HEADER = r"(?i)~?\s*(init|tail|from|start|source)"
 _PHRASES = r"(?:init|term|from|to|tail|head) node|free flow time|speed limit|link type"
 
 
 def read(source: Source) -> EdgeFile:
+    """Read a TNTP network. Its columns get the header's names, or else the usual ones."""
     lines = Lines.of(source)
     is_metadata = lines.starting("<")
     metadata = "\n".join(lines.without(~is_metadata).texts.to_pylist()).upper()
@@ -30,7 +32,7 @@ def read(source: Source) -> EdgeFile:
 
     lines = lines._replace(texts=pc.replace_substring_regex(lines.texts, r"\s*;.*", ""))
     lines = lines.without(is_metadata | lines.blank())
-    top = first(lines.starting(*"0123456789"))
+    top = first_true(lines.starting(*"0123456789"))
     above = lines.part(0, top).texts.to_pylist()
     lines = lines.part(len(above))
     lines = lines.without(lines.starting("~"))
@@ -40,16 +42,9 @@ def read(source: Source) -> EdgeFile:
 
     ends = [vertex_numbers(lines, column) for column in columns[:2]]
     headers = [text for text in above if re.match(_HEADER, text)]
-    names = _names(source, headers[-1] if headers else None, len(columns)) if lines.size else []
+    names = _attribute_names(source, headers[-1] if headers else None, len(columns)) if lines.size else []
     table = edge_table(source, ends, columns[2:]).rename_columns(column_names(["source", "target", *names]))
-    if any(
-        (end < counts.get("FIRST THRU NODE", 0)).any() for end in ends if counts.get("FIRST THRU NODE") != 1
-    ):
-        source.warn(
-            f"The vertices below <FIRST THRU NODE> {counts['FIRST THRU NODE']} are zones, which a route may not "
-            "pass through. Here it may, so distances can be too short. To prevent that, give the links "
-            "that leave a zone a source id of their own, and build with directed."
-        )
+    _warn_of_zones(source, ends, counts.get("FIRST THRU NODE", 0))
     # Some networks keep the ids of their source, and only count them.
     count, vertices = counts.get("NUMBER OF NODES", 0), None
     if count and all(((end >= 1) & (end <= count)).all() for end in ends):
@@ -57,8 +52,17 @@ def read(source: Source) -> EdgeFile:
     return EdgeFile(table, vertices, direction_of_arcs(table))
 
 
-def _names(source: Source, header: str | None, width: int) -> list[str | None]:
-    """Of the columns after the ends. `Free Flow Time (min)` becomes `free_flow_time`."""
+def _warn_of_zones(source: Source, ends: list[np.ndarray], first_through_node: int) -> None:
+    if first_through_node != 1 and any((end < first_through_node).any() for end in ends):
+        source.warn(
+            f"The vertices below <FIRST THRU NODE> {first_through_node} are zones, which a route may not "
+            "pass through. Here it may, so distances can be too short. To prevent that, give the links "
+            "that leave a zone a source id of their own, and build with directed."
+        )
+
+
+def _attribute_names(source: Source, header: str | None, width: int) -> list[str | None]:
+    """The names of the columns after the ends. `Free Flow Time (min)` becomes `free_flow_time`."""
     if header is not None:
         text = re.sub(r"\(.*?\)|~", "", header.lower()).strip()
         spaced = re.sub(_PHRASES, lambda phrase: phrase[0].replace(" ", "_"), text)
@@ -67,6 +71,6 @@ def _names(source: Source, header: str | None, width: int) -> list[str | None]:
                 return ["_".join(cell.split()) for cell in cells[2:]]
         source.warn(
             f"The header does not name the {width} columns one by one, so they were taken in the usual order: "
-            f"the ends, {', '.join(_USUAL[: width - 2])}. If that is wrong, correct the header."
+            f"the ends, {', '.join(_USUAL_NAMES[: width - 2])}. If that is wrong, correct the header."
         )
-    return [*_USUAL, *[None] * width][: width - 2]
+    return [*_USUAL_NAMES, *[None] * width][: width - 2]

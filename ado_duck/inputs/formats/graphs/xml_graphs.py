@@ -16,13 +16,15 @@ from ado_duck.inputs.formats.source import Source
 
 
 class Element(NamedTuple):
+    """An XML element that has been opened."""
+
     tag: str  # without its namespace prefix
     attributes: dict[str, str]
-    row: int  # of a node or an edge, its place among them
+    row: int  # its place among the nodes or among the edges, or -1 if it is neither
 
 
 class Attributes:
-    """Of the nodes, or of the edges."""
+    """The attributes of all nodes, or those of all edges."""
 
     def __init__(self) -> None:
         self.names: dict[str, str] = {}  # by key
@@ -31,27 +33,29 @@ class Attributes:
         self.texts: set[str] = set()  # the names of those that are declared as no numbers
 
     def put(self, name: str, row: int, value: str) -> None:
+        """Set one attribute of one node or edge."""
         self.values.setdefault(name, {})[row] = value
 
     def columns(self, count: int) -> dict[str, pa.Array]:
+        """A column of text with `count` rows for each attribute that has a value or a default."""
         columns = {}
         for name in dict.fromkeys([*self.names.values(), *self.values]):
             values, default = self.values.get(name, {}), self.defaults.get(name)
             if values or default is not None:
-                columns[name] = _text([values.get(row, default) for row in range(count)])
+                columns[name] = _text_column([values.get(row, default) for row in range(count)])
         return columns
 
 
-class Collector:
-    """A format says in `start` and `end` what its elements mean."""
+class XmlGraphReader:
+    """Collects nodes and edges while the XML is parsed. A subclass says what its format's elements mean."""
 
-    format: str
+    format: str  # the name, which in lower case is the tag of the root
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.of = {"node": Attributes(), "edge": Attributes()}
+        self.attributes_of = {"node": Attributes(), "edge": Attributes()}
         self.directed: bool | None = None
-        self.open = [Element("", {}, -1)]  # around the element at hand
+        self.ancestors = [Element("", {}, -1)]  # of the element at hand, the outermost first
         self._nodes: list[str] = []
         self._sources: list[str] = []
         self._targets: list[str] = []
@@ -65,13 +69,15 @@ class Collector:
         self._parser.CharacterDataHandler = self._text.append
 
     def start(self, tag: str, attributes: dict[str, str], parent: Element) -> int | None:
-        """Gives the row of a node or an edge."""
+        """Handle an opening tag. Returns the row of the node or edge that it adds, if it adds one."""
         raise NotImplementedError
 
     def end(self, element: Element, parent: Element, text: str) -> None:
+        """Handle a closing tag. `text` is what stands between the previous tag and this one."""
         raise NotImplementedError
 
     def read(self) -> EdgeFile:
+        """Parse the file, and return its graph."""
         try:
             self._parser.Parse(_as_utf8(self.source).lstrip(), True)
         except expat.ExpatError as error:
@@ -83,55 +89,61 @@ class Collector:
                 f"There is no <graph> in a <{self.format.lower()}> element. Export it as {self.format}."
             )
         return attributed_graph(
-            (_text(self._sources), _text(self._targets), _text(self._nodes)),
-            self.of["edge"].columns(len(self._sources)),
-            self.of["node"].columns(len(self._nodes)),
-            self.of["edge"].texts,
+            (_text_column(self._sources), _text_column(self._targets), _text_column(self._nodes)),
+            self.attributes_of["edge"].columns(len(self._sources)),
+            self.attributes_of["node"].columns(len(self._nodes)),
+            self.attributes_of["edge"].texts,
             np.array(self._one_way, bool),
             self.directed,
         )
 
     def add_graph(self, directed: bool | None) -> None:
+        """Note the start of the graph, and its default direction. Raises for a second graph."""
         self._graphs += 1
         if self._graphs > 1:
             raise self.error("A second graph starts here. Save each graph in a file of its own.")
         self.directed = directed
 
     def add_node(self, attributes: dict[str, str]) -> int:
+        """Add the node with these XML attributes, and return its row."""
         self._nodes.append(self.required("node", attributes, "id"))
         return len(self._nodes) - 1
 
     def add_edge(self, attributes: dict[str, str], is_one_way: bool) -> int:
+        """Add the edge with these XML attributes, and return its row."""
         self._sources.append(self.required("edge", attributes, "source"))
         self._targets.append(self.required("edge", attributes, "target"))
         self._one_way.append(is_one_way)
         return len(self._sources) - 1
 
     def required(self, tag: str, attributes: dict[str, str], name: str) -> str:
+        """The value of an XML attribute that the element must have."""
         if not attributes.get(name, "").strip():
             raise self.error(f"This <{tag}> has no {name}. Add one, or delete the element.")
         return attributes[name]
 
     def error(self, problem: str) -> AdoError:
+        """The error for a problem in the line that is being parsed."""
         return self.source.error(problem, self._parser.CurrentLineNumber)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
-        if len(self.open) == 1 and tag in ("graphml", "gexf") and tag != self.format.lower():
+        if len(self.ancestors) == 1 and tag in ("graphml", "gexf") and tag != self.format.lower():
             raise self.error(f"This is not {self.format}. Give the file the suffix .{tag}.")
-        if len(self.open) == 1 and tag != self.format.lower():
+        if len(self.ancestors) == 1 and tag != self.format.lower():
             raise unsupported.other_xml(self.source, tag)
         self._text.clear()
-        row = self.start(tag, attributes, self.open[-1])
-        self.open.append(Element(tag, attributes, -1 if row is None else row))
+        row = self.start(tag, attributes, self.ancestors[-1])
+        self.ancestors.append(Element(tag, attributes, -1 if row is None else row))
 
     def _end(self, _name: str) -> None:
-        element = self.open.pop()
-        self.end(element, self.open[-1], "".join(self._text))
+        element = self.ancestors.pop()
+        self.end(element, self.ancestors[-1], "".join(self._text))
         self._text.clear()
 
 
 def _as_utf8(source: Source) -> bytes:
+    """The file's text as UTF-8, from the encoding that its XML declaration names if that is another."""
     # Editors save in another encoding and leave `encoding="utf-8"` in place, so only others are believed.
     declared = re.match(rb"""<\?xml[^>]*encoding=["']((?!(?i:utf))[\w.-]+)""", source.data)
     if not declared:
@@ -144,5 +156,5 @@ def _as_utf8(source: Source) -> bytes:
         ) from None
 
 
-def _text(values: list[str] | list[str | None]) -> pa.Array:
+def _text_column(values: list[str] | list[str | None]) -> pa.Array:
     return trimmed(pa.array(values, pa.large_string()))

@@ -10,10 +10,12 @@ from ado_duck.inputs.matrices.arrays import matrix_of_array, numbers_of_array
 
 
 def read(source: Source, wanted: bool) -> DistanceMatrix:
+    """The distance matrix in the file. It can hold nothing else, so `wanted` makes no difference."""
     return matrix_of_array(_mapped(source.full_path), source.full_path)
 
 
 def read_adjacency(source: Source) -> DistanceMatrix | None:
+    """The file's array if it is a square of numbers or truth values, and otherwise None."""
     return numbers_of_array(_mapped(source.full_path), source.full_path)
 
 

@@ -25,17 +25,22 @@ _CHUNK_CHARACTERS = 1 << 17
 
 
 def read(source: Source, wanted: bool) -> DistanceMatrix:
+    """The distance matrix in the file. It can hold nothing else, so `wanted` makes no difference."""
     with source.streamed() as text:
         size, layout = _specification(source.full_path, text)
 
     def blocks() -> Iterator[Array]:
-        return _full(source, size) if layout == "FULL_MATRIX" else _mirrored(source, size, layout)
+        return (
+            _blocks_of_full_matrix(source, size)
+            if layout == "FULL_MATRIX"
+            else _blocks_of_triangle(source, size, layout)
+        )
 
     return DistanceMatrix(source.full_path, size, blocks, first_id=1)
 
 
 def _specification(path: str, text: TextIO) -> tuple[int, str]:
-    """The size and the layout. Leaves `text` at the first distance."""
+    """The size and the layout that the file's opening lines declare. Leaves `text` at the first distance."""
     fields = {}
     while (start := text.readline(len(_SECTION)).upper()) and start != _SECTION:
         line = start if start.endswith("\n") else start + text.readline().upper()
@@ -63,15 +68,15 @@ def _specification(path: str, text: TextIO) -> tuple[int, str]:
 
 def _numbers(source: Source, expected: int) -> Iterator[Array]:
     """The section's numbers in chunks. Its line breaks mean nothing."""
-    path, count, rest, is_last = source.full_path, 0, "", False
+    path, count, cut_word, is_last = source.full_path, 0, "", False
     with source.streamed() as text:
         _specification(path, text)
         while not is_last:
             more = text.read(_CHUNK_CHARACTERS)
-            chunk = (rest + more).replace(":", " ")
+            chunk = (cut_word + more).replace(":", " ")
             end = re.search(r"EOF|[A-Z_]+_SECTION", chunk) if "O" in chunk else None
             words, is_last = chunk[: end.start() if end else None].split(), bool(end) or not more
-            rest = "" if is_last or chunk[-1].isspace() else words.pop()
+            cut_word = "" if is_last or chunk[-1].isspace() else words.pop()
             try:
                 numbers = np.array(words, np.float64)
             except ValueError:
@@ -87,28 +92,31 @@ def _numbers(source: Source, expected: int) -> Iterator[Array]:
         )
 
 
-def _full(source: Source, n: int) -> Iterator[Array]:
+def _blocks_of_full_matrix(source: Source, size: int) -> Iterator[Array]:
     waiting = np.empty(0)
-    for numbers in _numbers(source, n * n):
+    for numbers in _numbers(source, size * size):
         waiting = np.concatenate([waiting, numbers])
-        whole = len(waiting) // n * n
+        whole = len(waiting) // size * size
         if whole:
-            yield waiting[:whole].reshape(-1, n)
+            yield waiting[:whole].reshape(-1, size)
             waiting = waiting[whole:]
 
 
-def _mirrored(source: Source, n: int, layout: str) -> Iterator[Array]:
-    """Each row is spread over the whole triangle, so that goes to a temporary file first."""
+def _blocks_of_triangle(source: Source, size: int, layout: str) -> Iterator[Array]:
+    """Blocks of whole rows, from a file that lists one triangle of the matrix.
+
+    Each row is spread over the whole triangle, so that goes to a temporary file first.
+    """
     has_diagonal = "DIAG" in layout
     rows_grow = layout.startswith("LOWER") == layout.endswith("ROW")
-    side = n if has_diagonal else n - 1
+    side = size if has_diagonal else size - 1
     with tempfile.TemporaryFile(prefix="ado_duck-") as spool:
         for numbers in _numbers(source, side * (side + 1) // 2):
             spool.write(numbers.tobytes())
         spool.write(bytes(8))  # a last 0, for a diagonal that is not listed
         spool.flush()
-        triangle, columns = np.memmap(spool, np.float64, "r"), np.arange(n)
-        for rows in row_ranges(n):
+        triangle, columns = np.memmap(spool, np.float64, "r"), np.arange(size)
+        for rows in row_ranges(size):
             low, high = np.minimum(columns[rows, None], columns), np.maximum(columns[rows, None], columns)
             far = high if has_diagonal else high - 1
             places = far * (far + 1) // 2 + low if rows_grow else low * side - low * (low + 1) // 2 + far

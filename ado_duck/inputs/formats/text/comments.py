@@ -6,29 +6,32 @@ from typing import NamedTuple
 
 from ado_duck.inputs.formats.counts import COUNT
 from ado_duck.inputs.formats.source import Source
-from ado_duck.inputs.formats.text.headers import names_endpoints, names_id, names_weight
+from ado_duck.inputs.formats.text.headers import has_endpoint_names, is_id_name, is_weight_name
 from ado_duck.inputs.formats.text.separators import split
 
-MARKS = ("#", "%")
+COMMENT_MARKS = ("#", "%")
 _SNAP_COUNTS = rf"Nodes:\s*(?P<vertices>{COUNT}),?\s+Edges:\s*(?P<edges>{COUNT})"
 _KONECT_COUNTS = rf"(?P<edges>{COUNT})\s+(?P<vertices>{COUNT})\s+\d+"
 
 
 class Declarations(NamedTuple):
+    """What the comments at the top of a file say about its columns and its graph."""
+
     header: list[str] | None
     edges: int  # 0 if no number is promised
-    vertices: int  # likewise
+    vertices: int  # 0 if no number is promised
     directed: bool | None
     lists_arcs: bool  # SNAP's "Directed graph", which heads undirected graphs too
     is_konect: bool
 
 
 def is_plain_comment(line: str) -> bool:
-    """A comment whatever the table is like, which a line such as `#duckdb,1` is not."""
+    """Whether the line is a comment whatever the table is like, which a line such as `#duckdb,1` is not."""
     return re.match(r"[#%]([ #%]|$)", line) is not None
 
 
 def declarations(source: Source, comments: Sequence[str], separator: str) -> Declarations:
+    """Read the header, the counts and the direction from comments. Raises for a bipartite KONECT graph."""
     header = None
     edges = vertices = 0
     directed, lists_arcs = None, False
@@ -56,5 +59,5 @@ def declarations(source: Source, comments: Sequence[str], separator: str) -> Dec
 def _column_names(comment: str, separator: str) -> list[str] | None:
     """The names in `FromNodeId ToNodeId` or `Columns: id u v`, but none from `roads from A to B`."""
     cells = [cell for cell in split(re.sub(r"^\w+:\s*", "", comment), separator) if cell]
-    after_first = cells[1:3] if cells and (names_id(cells[0]) or names_weight(cells[0])) else []
-    return cells if names_endpoints(cells[:2]) or names_endpoints(after_first) else None
+    after_first = cells[1:3] if cells and (is_id_name(cells[0]) or is_weight_name(cells[0])) else []
+    return cells if has_endpoint_names(cells[:2]) or has_endpoint_names(after_first) else None

@@ -1,4 +1,4 @@
-"""Ids stay as they are written. Warn where that is probably not what was meant."""
+"""Warn where ids, which stay as they are written, are probably not what was meant."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,16 @@ import pyarrow.compute as pc
 from ado_duck.inputs.cells import all_match
 from ado_duck.inputs.formats.source import Source, shown
 from ado_duck.inputs.formats.text.decimals import NUMBER, is_number
-from ado_duck.inputs.formats.text.headers import names_total
+from ado_duck.inputs.formats.text.headers import is_total_label
 
 _TOP_ROWS = 3
 
 
 def warn_of_doubtful_ids(source: Source, ends: dict[str, pa.Array]) -> None:
-    """`ends` has the typed columns of ids, by name."""
+    """Warn of ids in a number format, of a stray row, and of one id in two spellings.
+
+    `ends` has the typed columns of ids, by name.
+    """
     texts = {name: ids for name, ids in ends.items() if not pa.types.is_integer(ids.type)}
     for name, ids in texts.items():
         _warn_of_number_format(source, name, ids)
@@ -28,21 +31,25 @@ def warn_of_doubtful_ids(source: Source, ends: dict[str, pa.Array]) -> None:
             f"The row with {shown(', '.join(cells))} was read as data. "
             "If it is a title, a second header, a comment or a total, delete it."
         )
-    if twins := _twins(pa.chunked_array(columns).unique().drop_null()):
+    if spellings := _same_id_twice(pa.chunked_array(columns).unique().drop_null()):
         source.warn(
-            f"The ids {twins[0]!a} and {twins[1]!a} were read as two vertices. If they are one, spell them alike."
+            f"The ids {spellings[0]!a} and {spellings[1]!a} were read as two vertices. "
+            "If they are one, spell them alike."
         )
 
 
 def warn_of_total(source: Source, labels: pa.Array) -> None:
-    """`labels` is a first column that holds no ends. Beside its Total, the sums of the ends pass for ids."""
+    """Warn if the last row seems to be a total, whose sums of the ends would pass for ids.
+
+    `labels` is a first column that holds no ends.
+    """
     last = labels[-1].as_py() if len(labels) else None
-    if last and names_total(last) and pc.equal(labels, last).true_count == 1:
+    if last and is_total_label(last) and pc.equal(labels, last).true_count == 1:
         source.warn(f"The row with {shown(last)} was read as data. If it is a total, delete it.")
 
 
 def _warn_of_number_format(source: Source, name: str, ids: pa.Array) -> None:
-    """A format such as `1.23E+11` may already have merged some ids."""
+    """Warn of ids in a format such as `1.23E+11`, which may already have merged some of them."""
     if not all_match(ids, NUMBER):
         return
     mark = r"\D" if all_match(ids, r"0|[1-9]\d{0,2}(\.\d{3})*") else r"[^\d.+-]"
@@ -55,22 +62,29 @@ def _warn_of_number_format(source: Source, name: str, ids: pa.Array) -> None:
 
 
 def _stray_row(columns: Sequence[pa.Array]) -> int | None:
+    """The first row that seems to be no data: a rule or a header near the top, a total, or a comment."""
     count = len(columns[0])
     for row in range(min(_TOP_ROWS, count - 1)):
-        cells = [ids[row].as_py() or "" for ids in columns]
-        if all(cell and not cell.strip("-=:_") for cell in cells):
-            return row
-        is_text = all(cell and not is_number(cell) for cell in cells)
-        if is_text and all(all_match(ids[row + 1 :], r"-?\d+") for ids in columns):
+        if _is_rule_or_header(columns, row):
             return row
     last = columns[0][-1].as_py() if count else None
-    if last and names_total(last) and sum(pc.equal(ids, last).true_count for ids in columns) == 1:
+    if last and is_total_label(last) and sum(pc.equal(ids, last).true_count for ids in columns) == 1:
         return count - 1
     row = pc.index(pc.match_substring_regex(columns[0], "^([#%] |//( |$))"), True).as_py()
     return row if row >= 0 else None
 
 
-def _twins(ids: pa.Array) -> list[str]:
+def _is_rule_or_header(columns: Sequence[pa.Array], row: int) -> bool:
+    """Whether a row holds only dashes and the like, or only text above ids that are all integers."""
+    cells = [ids[row].as_py() for ids in columns]
+    if not all(cells):
+        return False
+    if not any(cell.strip("-=:_") for cell in cells):
+        return True
+    return not any(map(is_number, cells)) and all(all_match(ids[row + 1 :], r"-?\d+") for ids in columns)
+
+
+def _same_id_twice(ids: pa.Array) -> list[str]:
     """Two of these distinct ids that differ only in how they are encoded, or as `17`, `17.0` and `1.7e1` do."""
     scientific = ids.filter(pc.match_substring_regex(ids, r"^-?\d+(\.\d+)?[eE]\+?[01]?\d$"))
     values = scientific.cast(pa.float64())

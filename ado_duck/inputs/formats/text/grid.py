@@ -15,9 +15,9 @@ from ado_duck.inputs.formats.text.decimals import with_decimal_points
 from ado_duck.inputs.formats.text.doubts import warn_of_doubtful_ids, warn_of_total
 from ado_duck.inputs.formats.text.headers import (
     column_names,
+    has_endpoint_names,
     has_header,
-    names_endpoints,
-    names_weight,
+    is_weight_name,
     repeats_of_first_row,
 )
 
@@ -30,16 +30,12 @@ def grid_table(
     semicolons: bool = False,
     has_fixed_order: bool = False,
 ) -> pa.Table:
-    """`line` is where the grid starts. `header` names the columns unless the first row does.
+    """The named and typed table of columns of text, whose first row may be a header.
 
-    `has_fixed_order` says that the format makes the third column the weight.
+    `line` is where the grid starts. `header` has names from elsewhere, such as a comment. `semicolons` says
+    that those separated the columns, and `has_fixed_order` that the format makes the third column the weight.
     """
-    columns = [trimmed(column) for column in columns]
-    filled = reduce(pc.or_, [column.is_valid() for column in columns])
-    if not filled.true_count:
-        raise source.error("There are no rows. Check that this is the right file.")
-    if filled.false_count:
-        columns = [column.filter(filled) for column in columns]
+    columns = _without_blank_rows(source, columns)
     # Spreadsheets add empty columns at either side. One between others may be missing values.
     used = [at for at, column in enumerate(columns) if column.null_count < len(column)]
     columns = columns[used[0] : used[-1] + 1]
@@ -47,11 +43,7 @@ def grid_table(
     if header is not None and len(header) == len(columns):
         names = column_names(header)
     elif has_header(source, columns, line):
-        top = [column[0].as_py() for column in columns]
-        columns = _below_header(columns)
-        kept = [at for at, name in enumerate(top) if name or not _is_filler(source, columns[at], at, top)]
-        columns = [columns[at] for at in kept]
-        names = column_names([top[at] for at in kept])
+        names, columns = _split_off_header(source, columns)
     elif used[0] > 0:
         raise source.error("The first column is empty. Fill in its ids, delete it, or add a header.", line)
     else:
@@ -79,20 +71,41 @@ def named_table(
     columns = list(columns)
     for at, name in enumerate(names):
         if source.holds_edges and len(names) > 2 and at not in ids:
-            is_weight = len(names) == 3 or names_weight(name)
+            is_weight = len(names) == 3 or is_weight_name(name)
             columns[at] = with_decimal_points(source, name, columns[at], semicolons, strict=is_weight)
     converted = typed(columns, ids)
-    if declares_text and ids and all(converted[at].type == pa.int64() for at in ids):
-        written, numbers = (pa.concat_arrays([c[at] for at in ids]) for c in (columns, converted))
-        if merges_ids(written, numbers):
-            converted = [columns[at] if at in ids else column for at, column in enumerate(converted)]
+    keeps_text = declares_text and _merges_any_ids(ids, columns, converted)
     for at in ids:
-        if _is_known_only_as_written(source, columns[at], converted[at]):
+        if keeps_text or _is_known_only_as_written(source, columns[at], converted[at]):
             converted[at] = columns[at]
     warn_of_doubtful_ids(source, {names[at]: converted[at] for at in ids})
     if source.holds_edges and 0 not in ids:
         warn_of_total(source, columns[0])
     return pa.table(converted, names=names)
+
+
+def _without_blank_rows(source: Source, columns: Sequence[pa.Array]) -> list[pa.Array]:
+    """The trimmed columns, without the rows that hold nothing. Raises if no row is left."""
+    columns = [trimmed(column) for column in columns]
+    filled = reduce(pc.or_, [column.is_valid() for column in columns])
+    if not filled.true_count:
+        raise source.error("There are no rows. Check that this is the right file.")
+    return [column.filter(filled) for column in columns] if filled.false_count else columns
+
+
+def _split_off_header(source: Source, columns: Sequence[pa.Array]) -> tuple[list[str], list[pa.Array]]:
+    """The names in the first row and the columns below them, without unnamed columns that hold no data."""
+    header = [column[0].as_py() for column in columns]
+    columns = _below_header(columns)
+    kept = [at for at, name in enumerate(header) if name or not _is_filler(source, columns[at], at, header)]
+    return column_names([header[at] for at in kept]), [columns[at] for at in kept]
+
+
+def _merges_any_ids(ids: list[int], written: list[pa.Array], converted: list[pa.Array]) -> bool:
+    """Whether the columns at the positions `ids` have all become integers, and that has made one id of two."""
+    if not ids or any(converted[at].type != pa.int64() for at in ids):
+        return False
+    return merges_ids(*(pa.concat_arrays([columns[at] for at in ids]) for columns in (written, converted)))
 
 
 def _is_known_only_as_written(source: Source, written: pa.Array, converted: pa.Array) -> bool:
@@ -104,24 +117,28 @@ def _is_known_only_as_written(source: Source, written: pa.Array, converted: pa.A
 
 
 def _id_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> list[int]:
+    """The positions of the columns that hold ids, or may do so, and whose spelling must therefore stay."""
     try:
         return [names.index(name) for name in find_endpoints(names)]
     except AdoError:
         # The caller will name the ends. Of those, only ids such as `3,4` or `1.10` are at risk of being
         # rewritten, and the two ends share some.
-        marked = {
+        at_risk = {
             at: column.filter(pc.invert(pc.match_substring_regex(column, r"^-?\d+(\.0)?$")))
             for at, column in enumerate(columns)
-            if not names_weight(names[at])
+            if not is_weight_name(names[at])
         }
-        distinct = {at: cells.unique().cast(pa.large_string()) for at, cells in marked.items()}
+        distinct = {at: cells.unique().cast(pa.large_string()) for at, cells in at_risk.items()}
         values, counts = pc.value_counts(pa.chunked_array(distinct.values(), pa.large_string())).flatten()
         shared = values.filter(pc.greater(counts, 1))
         return [at for at, cells in distinct.items() if pc.is_in(cells, shared).true_count]
 
 
 def _below_header(columns: Sequence[pa.Array]) -> list[pa.Array]:
-    """Files that were joined end to end repeat their header. That is no row, unless the names are ids too."""
+    """The rows after the header, without its repeats, which files have that were joined end to end.
+
+    If the header's first name is an id too, the repeats are data and stay.
+    """
     rows = pc.invert(repeats_of_first_row(columns))
     rest = [column.filter(rows) for column in columns]
     if columns[0][0].is_valid and any(pc.is_in(ids, columns[0][:1]).true_count for ids in rest[:2]):
@@ -137,6 +154,6 @@ def _is_filler(source: Source, cells: pa.Array, position: int, header: Sequence[
     if values is None:
         return False
     # Once a frame has been sorted or joined, its row numbers no longer rise.
-    others = [name for name in header if name and not names_weight(name)]
-    is_in_the_way = len(others) >= 2 and (source.holds_edges or not names_endpoints(others))
+    others = [name for name in header if name and not is_weight_name(name)]
+    is_in_the_way = len(others) >= 2 and (source.holds_edges or not has_endpoint_names(others))
     return is_in_the_way or bool((np.diff(values.to_numpy()) > 0).all())

@@ -11,10 +11,10 @@ import pyarrow.csv
 
 from ado_duck.inputs.cells import all_match
 from ado_duck.inputs.formats.source import Source, shown
-from ado_duck.inputs.formats.text.comments import MARKS
+from ado_duck.inputs.formats.text.comments import COMMENT_MARKS
 from ado_duck.inputs.formats.text.decimals import NUMBER
-from ado_duck.inputs.formats.text.lines import Lines, first, flags, wrong_width
-from ado_duck.inputs.formats.text.separators import NONE, SPACES
+from ado_duck.inputs.formats.text.lines import Lines, as_mask, first_true, wrong_width
+from ado_duck.inputs.formats.text.separators import NO_SEPARATOR, SPACES
 
 _QUOTED = rb'"(?:[^"]|"")*+"'
 
@@ -23,7 +23,7 @@ def split_at_spaces(source: Source, start: int, width: int) -> list[pa.Array]:
     """The words of the lines from number `start` on."""
     lines = Lines.of(source).part(start - 1)
     lines = lines.without(lines.blank())
-    marked = lines.starting(*MARKS)
+    marked = lines.starting(*COMMENT_MARKS)
     if marked.any():
         # Among ids that are text, a marked line that fits the table is an edge from an id such as `#duckdb`.
         words = lines.words()
@@ -32,7 +32,7 @@ def split_at_spaces(source: Source, start: int, width: int) -> list[pa.Array]:
             lines = lines.without(marked)
         else:
             misfit = pc.list_value_length(words).to_numpy() != width
-            lines = lines.without(marked & (misfit | flags(pc.match_substring_regex(ids, "^[#%]+$"))))
+            lines = lines.without(marked & (misfit | as_mask(pc.match_substring_regex(ids, "^[#%]+$"))))
     return lines.columns(width)
 
 
@@ -47,9 +47,8 @@ def split_at_separator(
     elif b' "' in text:
         # Arrow takes a quote for text if a space comes before it.
         text = re.sub(rb"(?m)(?:^|(?<=%s)) *(%s)" % (re.escape(mark), _QUOTED), rb"\1", text)
-    if len(sample[0]) != width and not any(
-        cell for row in sample for cell in row[min(len(sample[0]), width) :]
-    ):
+    shared_width = min(len(sample[0]), width)
+    if len(sample[0]) != width and not any(any(row[shared_width:]) for row in sample):
         # Only the header, or only the rows, end in a separator.
         top, _, rest = text.partition(b"\n")
         text = top.rstrip(mark + b" ") + mark * (width - len(_without_padding(sample[0]))) + b"\n" + rest
@@ -61,18 +60,21 @@ def split_at_separator(
 
 
 def _one_space(match: re.Match[bytes]) -> bytes:
+    """What replaces a match: a quoted value stays, a run of spaces becomes one, and a line's padding goes."""
     return match[1] or (b" " if match[2] else b"")
 
 
 def _without_padding(row: Sequence[str]) -> Sequence[str]:
+    """The row without its empty cells at the end."""
     return row[: max((at + 1 for at, cell in enumerate(row) if cell), default=1)]
 
 
 def _parse(source: Source, text: bytes, start: int, separator: str, width: int) -> list[pa.Array]:
+    """Split CSV text into `width` columns. Comments that do not fit are skipped, and other misfits raise."""
     misfits = []
 
     def on_misfit(row: pyarrow.csv.InvalidRow) -> str:
-        is_comment = row.text.lstrip().startswith(MARKS) and "\n" not in row.text
+        is_comment = row.text.lstrip().startswith(COMMENT_MARKS) and "\n" not in row.text
         if is_comment or not row.text.replace(separator, "").strip():
             return "skip"
         misfits.append(row)
@@ -82,7 +84,7 @@ def _parse(source: Source, text: bytes, start: int, separator: str, width: int) 
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text),
-            # One thread, so that the misfit reported is the first.
+            # With one thread, the misfit that is reported is the first.
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
             pyarrow.csv.ParseOptions(
                 delimiter=separator, newlines_in_values=True, invalid_row_handler=on_misfit
@@ -101,7 +103,7 @@ def _parse(source: Source, text: bytes, start: int, separator: str, width: int) 
 
 
 def _check_quotes(source: Source, text: bytes, start: int, separator: str) -> None:
-    """Arrow lets a quote that is never closed swallow the lines after it."""
+    """Raise if a quote is never closed, which Arrow would let swallow the lines after it."""
     reader = csv.reader(io.StringIO(text.decode()), delimiter=separator, strict=True)
     done = 0
     try:
@@ -117,11 +119,12 @@ def _check_quotes(source: Source, text: bytes, start: int, separator: str) -> No
 
 
 def _without_comments(source: Source, columns: list[pa.Array], separator: str) -> list[pa.Array]:
+    """The columns without comment lines. Raises where a row among numbers could be a comment or an id."""
     ids = columns[0]
-    if separator == NONE:
+    if separator == NO_SEPARATOR:
         return [ids.filter(pc.invert(pc.match_substring_regex(ids, r"^\s*[#%]+(\s|$)")))]
-    marked = flags(pc.or_(*(pc.starts_with(ids, mark) for mark in MARKS)))
-    if (row := first(marked[1:])) is not None:
+    marked = as_mask(pc.or_(*(pc.starts_with(ids, mark) for mark in COMMENT_MARKS)))
+    if (row := first_true(marked[1:])) is not None:
         others = ids[1:].filter(pa.array(~marked[1:]))
         if len(others) > marked.sum() and all_match(others, rf"\s*({NUMBER})?\s*"):
             raise source.error(

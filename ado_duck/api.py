@@ -5,19 +5,11 @@ import os
 import weakref
 from typing import TYPE_CHECKING, Any
 
+from ado_duck import checks
+from ado_duck.checks import MAX_METRES
+from ado_duck.errors import needing_extra
 from ado_duck.methods import parse_options
-from ado_duck.options import (
-    INPUT_OPTIONS,
-    MAX_METRES,
-    Options,
-    dialects,
-    from_zero_up,
-    is_inward,
-    local_folder,
-    nearest_count,
-    oracle_name,
-    sample_options,
-)
+from ado_duck.options import INPUT_OPTIONS, Options
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -36,9 +28,7 @@ class Oracle:
     """
 
     def __init__(self, loaded: "Loaded", con: "DuckDBPyConnection | None" = None) -> None:
-        from ado_duck.questions.by_ids import ByIds
-
-        self._loaded, self._info, self._by_ids = loaded, loaded.info, ByIds(loaded)
+        self._loaded, self._info = loaded, loaded.info
         self._connection = (lambda: None) if con is None else weakref.ref(con)
 
     @property
@@ -50,10 +40,12 @@ class Oracle:
 
     @property
     def name(self) -> str:
+        """The oracle's name, with which its SQL functions start."""
         return self._info["name"]
 
     @property
     def method(self) -> str:
+        """The name of the method that built it."""
         return self._info["method"]
 
     @property
@@ -73,7 +65,7 @@ class Oracle:
         >>> oracle.distance(1, [1, 2, 9, 404]).tolist()
         [0.0, 1.0, inf, nan]
         """
-        return self._by_ids.distance(u, v)
+        return self._ask("distance", u, v)
 
     def detour(self, u: Any, v: Any) -> Any:
         """As `distance`, in the graph without the edge from u to v. It needs method 'search'.
@@ -83,7 +75,7 @@ class Oracle:
         >>> oracle.detour([1, 1, 3], [2, 4, 4]).tolist()
         [2.0, 2.0, inf]
         """
-        return self._by_ids.detour(u, v)
+        return self._ask("detour", u, v)
 
     def path(self, u: Any, v: Any) -> Any:
         """The ids on a path no longer than `distance`, or None if there is none. For arrays, a flat list of those.
@@ -93,7 +85,7 @@ class Oracle:
         >>> oracle.path(3, 1), oracle.path(1, [2, 9])
         ([3, 2, 1], [[1, 2], None])
         """
-        return self._by_ids.path(u, v)
+        return self._ask("path", u, v)
 
     def route(self, u: Any, v: Any) -> "pa.Table":
         """The rows of <name>_route. For arrays, a first column `pair` has each pair's place among them.
@@ -104,19 +96,19 @@ class Oracle:
         >>> oracle.route(2, 1).to_pylist(), oracle.along(2, 1)
         ([{'seq': 1, 'source': 2, 'target': 1, 'edge': 'B', 'weight': 5.0, 'distance': 5.0}], 4.0)
         """
-        return self._by_ids.route(u, v)
+        return self._ask("route", u, v)
 
     def along(self, u: Any, v: Any) -> Any:
         """The sum of the column `along` on `path`, or NaN if there is none. Arrays broadcast as for `distance`."""
-        return self._by_ids.along(u, v)
+        return self._ask("along", u, v)
 
     def line(self, u: Any, v: Any) -> Any:
         """`path` as a WKT line, or None if there is none. For arrays, a flat list of those."""
-        return self._by_ids.line(u, v)
+        return self._ask("line", u, v)
 
     def snap(self, lon: Any, lat: Any, max_metres: float = MAX_METRES) -> dict[str, Any]:
         """The fields of <name>_snap, for arrays as arrays. They are None and NaN for a point off the network."""
-        return self._by_ids.snap(lon, lat, from_zero_up("max_metres", max_metres))
+        return self._ask("snap", (lon, lat), max_metres)
 
     def travel(
         self, lon1: Any, lat1: Any, lon2: Any, lat2: Any, max_metres: float = MAX_METRES
@@ -129,7 +121,7 @@ class Oracle:
         >>> round(oracle.travel(0.0025, 0.001, 0.0075, 0)["distance"])
         40
         """
-        return self._by_ids.travel((lon1, lat1, lon2, lat2), from_zero_up("max_metres", max_metres))
+        return self._ask("travel", (lon1, lat1, lon2, lat2), max_metres)
 
     def matrix(
         self, from_ids: Any, to_ids: Any, direction: str = "out", max_metres: float = MAX_METRES
@@ -138,7 +130,9 @@ class Oracle:
 
         Here and in `nearest` and `within`, either may be a table of points.
         """
-        return self._by_ids.matrix(from_ids, to_ids, *_of_sets(direction, max_metres))
+        from ado_duck.questions.answers.sets import TwoSets, distance_matrix
+
+        return distance_matrix(self._loaded, TwoSets.checked(from_ids, to_ids, direction, max_metres))
 
     def nearest(
         self, from_ids: Any, to_ids: Any, k: int = 1, direction: str = "out", max_metres: float = MAX_METRES
@@ -150,8 +144,11 @@ class Oracle:
         >>> oracle.nearest([1, 8], [2, 3]).to_pylist()
         [{'source': 1, 'target': 2, 'distance': 1.0, 'rank': 1}]
         """
-        return self._by_ids.closest(
-            from_ids, to_ids, math.inf, nearest_count(k), *_of_sets(direction, max_metres)
+        from ado_duck.questions.answers.sets import TwoSets, closest
+
+        count = checks.whole_number("k", k, 1)
+        return closest(
+            self._loaded, TwoSets.checked(from_ids, to_ids, direction, max_metres), math.inf, count
         )
 
     def within(
@@ -163,21 +160,33 @@ class Oracle:
         max_metres: float = MAX_METRES,
     ) -> "pa.Table":
         """The rows of <name>_within, by source, distance and target."""
-        limits = from_zero_up("radius", radius), None
-        return self._by_ids.closest(from_ids, to_ids, *limits, *_of_sets(direction, max_metres)).drop_columns(
-            "rank"
-        )
+        from ado_duck.questions.answers.sets import TwoSets, closest
+
+        radius = checks.from_zero_up("radius", radius)
+        return closest(self._loaded, TwoSets.checked(from_ids, to_ids, direction, max_metres), radius, None)
 
     def evaluate(
         self, pairs: int = 10_000, seed: int = 0, plot: str | os.PathLike[str] | None = None
     ) -> "pa.Table":
         """The rows of ado_evaluate. `plot` names a picture to write, and needs the extra of that name."""
+        import pyarrow as pa
+
+        from ado_duck.core.execution.job import Job
         from ado_duck.core.sql import is_open
         from ado_duck.inputs.sources.access import check_access
+        from ado_duck.questions.answers.evaluation import draw_samples, sample_arguments, summarise
 
         if plot is not None and (con := self._connection()) is not None and is_open(con):
             check_access(con, plot)
-        return self._by_ids.evaluate(*sample_options(pairs, seed), None if plot is None else os.fspath(plot))
+        pairs, seed = sample_arguments(pairs, seed)
+        if plot is not None:
+            with needing_extra("plot", "matplotlib"):
+                from ado_duck.rendering.stretch_plot import save_plot
+        with Job(os.cpu_count() or 1) as job:
+            samples = draw_samples(self._loaded, pairs, seed, job)
+        if plot is not None:
+            save_plot(samples, self._info, os.fspath(plot))
+        return pa.Table.from_pylist(summarise(samples, self.stretch))
 
     def reweighted(self, edges: Any) -> "Oracle":
         """The oracle for other edges, read with the same options. It stores nothing, and leaves this one as it is.
@@ -193,6 +202,12 @@ class Oracle:
         from ado_duck.db.operations.refreshing import reweighted
 
         return Oracle(reweighted(self._connection(), self._loaded, edges), self._connection())
+
+    def _ask(self, question: str, *arguments: Any) -> Any:
+        from ado_duck.questions import QUESTIONS
+
+        declared: Any = QUESTIONS[question]
+        return declared.in_python(self._loaded, *arguments)
 
     def __repr__(self) -> str:
         info = self._info
@@ -224,18 +239,20 @@ def connect(
     `extension` answers distances by the loadable extension. It sets allow_unsigned_extensions, under which any SQL
     on this database can load native code from any file.
     """
-    from ado_duck.db.runtime.database import open_database
+    from ado_duck.db.database import open_database
 
     if not extension:
         return register(open_database(database, read_only, config))
 
-    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.macros.hooks import python_call
+    from ado_duck.db.runtime.registering import session_of
     from ado_duck.extension import extension_file, survey, turning_on
+    from ado_duck.questions.distance import DISTANCE
 
-    extension_file()  # before a file is created
+    extension_file()  # Its absence is an error before any file is created.
     con = open_database(database, read_only, {"allow_unsigned_extensions": True} | (config or {}))
     session = session_of(con)
-    con.execute(turning_on(session.token))
+    con.execute(turning_on(python_call(DISTANCE, DISTANCE.hook, session.token)))
     session.after_change = survey
     return con
 
@@ -245,7 +262,7 @@ def register(con: "DuckDBPyConnection") -> "DuckDBPyConnection":
 
     It writes nothing to the database, and may be repeated. A cursor is a connection of its own.
     """
-    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.runtime.registering import session_of
 
     session_of(con)
     return con
@@ -258,12 +275,13 @@ def build(con: "DuckDBPyConnection", edges: Any, **options: Any) -> Oracle:
     a NetworkX graph or a square NumPy array of distances.
     The options are those of ado_build; see docs/reference.md.
     """
-    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.operations import building
+    from ado_duck.db.runtime.registering import session_of
     from ado_duck.db.storage.scope import Scope
     from ado_duck.inputs.sources.names import located_by
 
     checked = parse_options(options | {o: located_by(con, options[o]) for o in INPUT_OPTIONS if o in options})
-    return _added(con, session_of(con).build(con, located_by(con, edges), checked, Scope.of(con)))
+    return _added(con, building.build(con, session_of(con), located_by(con, edges), checked, Scope.of(con)))
 
 
 def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> dict[str, Any]:
@@ -272,12 +290,13 @@ def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> 
     Returns the row of ado_refresh. An `Oracle` from before keeps its answers; `load` gives the new one.
     """
     from ado_duck.db.operations import refreshing
-    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.runtime.registering import session_of
+    from ado_duck.db.session import unwatched
     from ado_duck.db.storage.scope import Scope
     from ado_duck.inputs.sources.names import located_by
 
     row = refreshing.refresh(
-        con, session_of(con), name, located_by(con, edges), edges is not None, Scope.of(con), lambda: None
+        con, session_of(con), name, located_by(con, edges), edges is not None, Scope.of(con), unwatched
     )
     _show_uncommitted(con)
     return row
@@ -285,10 +304,12 @@ def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> 
 
 def load(con: "DuckDBPyConnection", name: str = "ado") -> Oracle:
     """Read an oracle from the connection's current database into memory."""
-    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.runtime.registering import session_of
     from ado_duck.db.storage.catalog import current_database
 
-    return Oracle(session_of(con).load(con, current_database(con), oracle_name(name), with_network=True), con)
+    return Oracle(
+        session_of(con).load(con, current_database(con), checks.oracle_name(name), with_network=True), con
+    )
 
 
 def export(
@@ -305,7 +326,7 @@ def export(
     from ado_duck.db.operations import exchange
 
     checked = Options.parse({"name": name, "overwrite": overwrite})
-    exchange.export(con, checked.name, local_folder(directory), dialects(dialect), checked.overwrite)
+    exchange.export(con, checked.name, checks.local_folder(directory), dialect, checked.overwrite)
 
 
 def import_(
@@ -316,9 +337,11 @@ def import_(
 ) -> Oracle:
     """Store an exported oracle in the connection's current database, by default under the name that it had."""
     from ado_duck.db.operations import exchange
-    from ado_duck.db.runtime.functions import session_of
+    from ado_duck.db.runtime.registering import session_of
 
-    return _added(con, exchange.import_(con, session_of(con), local_folder(directory), name, overwrite))
+    return _added(
+        con, exchange.import_(con, session_of(con), checks.local_folder(directory), name, overwrite)
+    )
 
 
 def upgrade(con: "DuckDBPyConnection", name: str | None = None) -> list[dict[str, Any]]:
@@ -331,18 +354,14 @@ def upgrade(con: "DuckDBPyConnection", name: str | None = None) -> list[dict[str
     return upgrading.upgrade(con, name)
 
 
-def _of_sets(direction: str, max_metres: float) -> tuple[bool, float]:
-    return is_inward(direction), from_zero_up("max_metres", max_metres)
-
-
 def _added(con: "DuckDBPyConnection", loaded: "Loaded") -> Oracle:
     _show_uncommitted(con)
     return Oracle(loaded, con)
 
 
 def _show_uncommitted(con: "DuckDBPyConnection") -> None:
+    """Let ado_oracles() show an open transaction's oracle. The temporary macro lists only what is committed."""
     from ado_duck.core import sql
 
     if sql.in_transaction(con):
-        # The temporary macro lists only what is committed; the stored one sees this oracle too.
         con.execute("DROP MACRO TABLE IF EXISTS temp.main.ado_oracles")

@@ -19,7 +19,7 @@ class AdoWarning(UserWarning):
 
 
 def warn(doubt: str, where: str | None = None) -> None:
-    """`where` is the table or file, if it has a name."""
+    """Warn the user of a doubt. `where` is the table or file, if it has a name."""
     warnings.warn(f"{where}: {doubt}" if where else doubt, AdoWarning, stacklevel=2)
 
 
@@ -33,6 +33,7 @@ def not_one_of(kind: str, given: object, valid: Iterable[str]) -> AdoError:
 
 @contextlib.contextmanager
 def needing_extra(extra: str, package: str) -> Iterator[None]:
+    """Turn the failed import of an optional package into an error that says how to install it."""
     try:
         yield
     except ModuleNotFoundError as error:
@@ -42,6 +43,7 @@ def needing_extra(extra: str, package: str) -> Iterator[None]:
 
 
 def damaged(name: str, reason: object, advice: str = "Build it again with overwrite") -> AdoError:
+    """The error for an oracle whose tables are not as they were written."""
     return AdoError(f"The tables of oracle {name!r} are damaged: {reason}. {advice}.")
 
 

@@ -33,12 +33,12 @@ CREATE OR REPLACE TEMP MACRO _ado_ext_choose
         CASE WHEN _ado_ext_survey() THEN _ado_otherwise END,
     (_ado_state, _ado_varying, _ado_build, _ado_checked, _ado_from, _ado_to, _ado_otherwise) AS _ado_otherwise;
 
-${routes}
+${hooks}
 
 ${surveying}
 
--- name: route
-CREATE OR REPLACE TEMP MACRO ${route}(_ado_build, _ado_from, _ado_to, _ado_portable) AS
+-- name: hook
+CREATE OR REPLACE TEMP MACRO ${hook}(_ado_build, _ado_from, _ado_to, _ado_portable) AS
 CASE WHEN ${first} THEN _ado_ext_choose(
     (FROM query(_ado_ext_state(coalesce(_ado_build::VARCHAR, ''), lower(current_database())))),
     ${varying},
@@ -79,7 +79,3 @@ SELECT _ado_ext_keep(coalesce(string_agg(build_id || compiled, ' '), '')) = 1 FR
 -- The survey, without a result to print.
 SET VARIABLE _ado_surveyed = _ado_ext_survey();
 RESET VARIABLE _ado_surveyed;
-
--- name: from_python
--- As the route in session.sql.
-_ado_lookup_${token}(_ado_open_${token}(_ado_build, false), _ado_from, _ado_to)

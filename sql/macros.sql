@@ -1,39 +1,21 @@
 -- The macros that are stored with an oracle. A blank is filled by a section here, or in the shape's file.
 
--- name: functions
--- A connection registered from Python shadows the routes.
--- EXPORT DATABASE lists macros by age, or in a reopened file by name, and IMPORT needs the routes first.
-CREATE MACRO IF NOT EXISTS ${main}.${signpost}(_ado_answer) AS _ado_answer;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_path"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_text_path"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_along"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_detour"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_steps"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_line"(_ado_build, _ado_from, _ado_to, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_snap"(_ado_build, _ado_lon, _ado_lat, _ado_most, _ado_portable) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_travel"(
-    _ado_build, _ado_lon1, _ado_lat1, _ado_lon2, _ado_lat2, _ado_most, _ado_portable
-) AS _ado_portable;
-CREATE MACRO IF NOT EXISTS ${main}."0_ado_route_sets"(_ado_build, _ado_question, _ado_portable) AS _ado_portable;
+-- name: scalar
+CREATE MACRO ${main}.${name}_${question}(${parameters}) AS ${answer};
 
-CREATE MACRO ${main}.${name}_distance(u, v) AS ${distance};
+COMMENT ON MACRO ${main}.${name}_${question} IS '${summary} ${use}';
+
+-- name: distance
+CREATE MACRO ${main}.${name}_distance(u, v) AS ${answer};
 
 -- It does not call the scalar, whose name could mean another database's.
-CREATE MACRO ${main}.${name}_distance(u, v) AS TABLE FROM (SELECT ${distance}) _ado_answer(distance);
+CREATE MACRO ${main}.${name}_distance(u, v) AS TABLE FROM (SELECT ${answer}) _ado_answer(distance);
 
-CREATE MACRO ${main}.${name}_label(v) AS ${label};
-
-CREATE MACRO ${main}.${name}_path(u, v) AS ${path};
-
-COMMENT ON MACRO ${main}.${name}_distance IS
-'The distance from u to v: Infinity if there is no path, NULL for an unknown id. ${use}';
+COMMENT ON MACRO ${main}.${name}_distance IS '${summary} ${use}';
 COMMENT ON MACRO TABLE ${main}.${name}_distance IS 'The distance from u to v as one row, for lateral joins. ${use}';
-COMMENT ON MACRO ${main}.${name}_label IS 'The label of v, for ado_label_distance, if the method has labels. ${use}';
-COMMENT ON MACRO ${main}.${name}_path IS 'The ids on a path from u to v, if the method has paths. ${use}';
 
 -- name: signpost
--- An idle macro around each route. Where an oracle's database is not in use, DuckDB's error quotes this name.
+-- An idle macro around each hook. Where an oracle's database is not in use, DuckDB's error quotes this name.
 "0_ado: Run USE on the database that holds this oracle"
 
 -- name: use
@@ -65,6 +47,9 @@ JOIN ${sources} _ado_a ON _ado_a.number = _ado_v.number
 -- The prefix _ado_ marks a macro as ours.
 (SELECT error(${message}) AS _ado_refusal)
 
+-- name: needs_python
+SELECT CAST(error('${name}_${question} needs a connection from ado_duck.connect, ado_duck.register or ado-duck sql.') AS DOUBLE)
+
 -- name: restricted_distance
 -- No row, and so NULL, unless one end is a source. The inner query is the shape's own, between the stand-ins.
 SELECT _ado_a.detour + _ado_b.detour + coalesce((${inner}), 'Infinity'::DOUBLE)
@@ -75,6 +60,9 @@ WHERE _ado_a.is_source OR _ado_b.is_source
 
 -- name: stand_ins
 (SELECT _ado_a.stand_in AS number) _ado_u CROSS JOIN (SELECT _ado_b.stand_in AS number) _ado_v
+
+-- name: sources
+${schema}.sources
 
 -- name: everyone
 -- What the table sources would hold for an oracle that is not restricted.

@@ -1,17 +1,6 @@
--- The stored <name>_snap and _travel, and sets of points. See maps/snapping.py and questions/travel.py.
+-- The stored <name>_snap and _travel, and sets of points. See maps/snapping.py and questions/answers/travel.py.
 
--- name: snap_macro
-CREATE MACRO ${main}.${name}_snap(lon, lat, max_metres := ${max_metres}) AS ${answer};
-
-COMMENT ON MACRO ${main}.${name}_snap IS
-'The nearer end of the edge that is nearest to a point, and the metres to that edge. ${use}';
-
--- name: travel_macro
-CREATE MACRO ${main}.${name}_travel(lon1, lat1, lon2, lat2, max_metres := ${max_metres}) AS ${answer};
-
-COMMENT ON MACRO ${main}.${name}_travel IS 'The way between the places on the network that are nearest to two points. ${use}';
-
--- name: spots
+-- name: snapped
 -- `near` has the points, with their lowest balls. Those that snap get a site: a line's number, or -1 minus a junction's.
 SELECT _ado_key, _ado_metres, CASE WHEN _ado_share <= 0.500001 THEN _ado_first_end ELSE _ado_last_end END AS _ado_vertex,
     coalesce(-1 - _ado_at.junction, _ado_line) AS _ado_site,
@@ -83,11 +72,11 @@ FROM (
 ) _ado_children
 QUALIFY _ado_gap - _ado_reach <= least(min(_ado_gap) OVER (PARTITION BY _ado_key), _ado_most) + 2 * ${same_place}
 
--- name: doors
--- The links that some spots are on, and the share of each that lies behind the spot.
+-- name: incident
+-- The links that some snapped points are on, and the share of each that lies behind the point.
 SELECT _ado_key, _ado_metres, _ado_door, _ado_tail, _ado_head, _ado_weight, _ado_along,
     CASE WHEN _ado_is_backward THEN 1 - _ado_share ELSE _ado_share END AS _ado_passed
-FROM (${spots}) _ado_spots
+FROM (${snapped}) _ado_spots
 JOIN (
     SELECT _ado_l.line, _ado_l.number, _ado_l.source, _ado_l.target, _ado_l.weight, _ado_l.along, _ado_l.is_backward
     FROM ${schema}.links _ado_l WHERE _ado_l.line >= 0
@@ -102,7 +91,7 @@ WHERE true OR lon IS NULL OR lat IS NULL
 
 -- name: snap
 SELECT {'vertex': _ado_v.vertex, 'metres': _ado_metres}
-FROM (${spots}) _ado_spots JOIN ${schema}.vertices _ado_v ON _ado_v.number = _ado_vertex
+FROM (${snapped}) _ado_spots JOIN ${schema}.vertices _ado_v ON _ado_v.number = _ado_vertex
 
 -- name: two_points
 SELECT unnest([0, 1]), unnest([_ado_lon1, _ado_lon2]), unnest([_ado_lat1, _ado_lat2]), _ado_most
@@ -112,7 +101,7 @@ FROM (
 ) _ado_given(_ado_lon1, _ado_lat1, _ado_lon2, _ado_lat2, _ado_most)
 
 -- name: travel
--- Each way leaves by a door of the first point and comes in by one of the second, or stays on a link of both.
+-- Each way leaves by a link of the first point and comes in by one of the second, or stays on a link of both.
 SELECT {
     'distance': _ado_way['length'],
     'along': CASE WHEN isfinite(_ado_way['length']) THEN _ado_way['along'] + ${along} END,
@@ -145,7 +134,7 @@ FROM (
                                 'door': _ado_door, 'tail': _ado_tail, 'head': _ado_head, 'weight': _ado_weight,
                                 'along': _ado_along, 'passed': _ado_passed, 'metres': _ado_metres
                             } AS _ado_one
-                            FROM (${doors}) _ado_doors
+                            FROM (${incident}) _ado_doors
                         ) _ado_both
                     ) _ado_outs
                 ) _ado_pairs
@@ -155,7 +144,7 @@ FROM (
     WHERE _ado_way IS NOT NULL
 ) _ado_chosen
 
--- name: door_pair
+-- name: incident_pair
 (SELECT _ado_left_by AS number) _ado_u CROSS JOIN (SELECT _ado_entered_by AS number) _ado_v
 
 -- name: chosen_ends
@@ -170,7 +159,7 @@ _ado_members AS MATERIALIZED (
     UNION ALL
     SELECT _ado_key, vertex, is_point, lon, lat FROM _ado_stops
 ),
-_ado_doors AS MATERIALIZED (${doors}),
+_ado_doors AS MATERIALIZED (${incident}),
 _ado_ramps AS MATERIALIZED (
     SELECT _ado_key, _ado_key % 2 AS side, number, min(cost) AS cost
     FROM (
@@ -237,10 +226,10 @@ SELECT *, coalesce(
 FROM _ado_all_in JOIN (SELECT number, min(cost) AS cost FROM _ado_ramps WHERE side = 1 GROUP BY ALL) USING (number)
 QUALIFY distance + cost <= _ado_kth
 
--- name: spotted
--- For the compiled route: a set, with spots for keys.
-_ado_${side}_spots AS MATERIALIZED (
+-- name: snapped_set
+-- For the compiled engine: a set, with snapped points for keys.
+_ado_snapped_${side} AS MATERIALIZED (
     SELECT id AS vertex,
-        _ado_spot_${token}(_ado_open_${token}(${build_id}, true), (FROM _ado_farthest), is_point::TINYINT, key, lon, lat) AS key
+        _ado_snap_set_${token}(_ado_open_${token}(${build_id}, true), (FROM _ado_farthest), is_point::TINYINT, key, lon, lat) AS key
     FROM _ado_${side}
 ),

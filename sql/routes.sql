@@ -1,32 +1,13 @@
--- The stored <name>_route, _along and _line, which each end the query of a path (paths.sql), and _detour.
+-- The stored <name>_route, _along and _line, which each end the query of a path (paths.sql).
 
--- name: route_macro
+-- name: macro
 CREATE MACRO ${main}.${name}_route(u, v) AS TABLE
 SELECT _ado_step['seq'] AS seq, CAST(_ado_step['source${id_field}'] AS ${id_type}) AS source,
     CAST(_ado_step['target${id_field}'] AS ${id_type}) AS target, CAST(_ado_step['edge${edge_field}'] AS ${edge_type}) AS edge,
     _ado_step['weight'] AS weight, _ado_step['distance'] AS distance
 FROM (SELECT unnest(${answer})) _ado_steps(_ado_step);
 
-COMMENT ON MACRO TABLE ${main}.${name}_route IS 'A row for each edge on the path from u to v. ${use}';
-
--- name: along_macro
-CREATE MACRO ${main}.${name}_along(u, v) AS ${answer};
-
-COMMENT ON MACRO ${main}.${name}_along IS 'The sum of the column along on the path from u to v. ${use}';
-
--- name: line_macro
-CREATE MACRO ${main}.${name}_line(u, v) AS ${answer};
-
-COMMENT ON MACRO ${main}.${name}_line IS 'The path from u to v as a WKT line, if the oracle has coordinates. ${use}';
-
--- name: detour_macro
-CREATE MACRO ${main}.${name}_detour(u, v) AS ${answer};
-
-COMMENT ON MACRO ${main}.${name}_detour IS
-'The distance from u to v without the edge between them, by method search on a registered connection. ${use}';
-
--- name: detour
-SELECT CAST(error('${name}_detour needs a connection from ado_duck.connect, ado_duck.register or ado-duck sql.') AS DOUBLE)
+COMMENT ON MACRO TABLE ${main}.${name}_route IS '${summary} ${use}';
 
 -- name: steps
 -- Each vertex of the path in _ado_found, and as _ado_link what leads on from it.

@@ -7,8 +7,8 @@
 -- Marks the connection as registered. Listing sequences is far quicker than listing macros.
 CREATE TEMP SEQUENCE _ado_session_${token};
 
--- Python starts a task, and the query then waits for it in short spells, between which DuckDB can be interrupted.
--- Tasks.is_waiter says why two start to. An error comes back as a value, which spares the user a traceback.
+-- Python starts a task, and the query then polls it, and between two polls DuckDB can be interrupted.
+-- Tasks.is_waiter says why two queries start polling. An error comes back as a value, which spares the user a traceback.
 CREATE OR REPLACE TEMP MACRO _ado_outcome(_ado_start, _ado_row_type) AS TABLE
 WITH _ado_task AS MATERIALIZED (SELECT _ado_start AS _ado_number)
 SELECT unnest(struct_extract(_ado_state.rows, _ado_row_type), max_depth := 2)
@@ -23,9 +23,6 @@ FROM _ado_outcome(_ado_build_${token}(
     current_query_id(),
     current_database(),
     (FROM query(_ado_capture_${token}(_ado_located(edges), ${memory}, coordinates IS NOT NULL))),
-    (FROM query(_ado_capture_${token}(_ado_located(vertices), ${memory}))),
-    (FROM query(_ado_capture_${token}(_ado_located(sources), ${memory}))),
-    (FROM query(_ado_capture_${token}(_ado_located(coordinates), ${memory}, true))),
     ${scope},
     ${options}
 ), 'build');
@@ -71,14 +68,17 @@ COMMENT ON MACRO TABLE temp.main.ado_evaluate IS 'Measures the real stretch of a
 COMMENT ON MACRO TABLE temp.main.ado_verify IS 'Whether an oracle is intact, and its input unchanged.';
 COMMENT ON MACRO TABLE temp.main.ado_oracles IS 'A row for each oracle in the current database.';
 
--- name: spells
+-- name: table_option
+(FROM query(_ado_capture_${token}(_ado_located(${option}), ${memory}, ${has_geometries})))
+
+-- name: polls
 -- A waiter that is not needed gets NULL.
-WITH RECURSIVE _ado_spells(_ado_state) AS (
+WITH RECURSIVE _ado_polls(_ado_state) AS (
     SELECT _ado_wait_${token}(_ado_number, ${waiter}) FROM _ado_task
     UNION ALL
-    SELECT _ado_wait_${token}(_ado_state.task, ${waiter}) FROM _ado_spells WHERE NOT _ado_state.is_done
+    SELECT _ado_wait_${token}(_ado_state.task, ${waiter}) FROM _ado_polls WHERE NOT _ado_state.is_done
 )
-FROM _ado_spells
+FROM _ado_polls
 
 -- name: scope
 -- What decides which table a name means. Only the caller's query knows all of it.
@@ -94,44 +94,3 @@ FROM _ado_spells
         )
     )
 }
-
--- name: routes
--- On a registered connection these shadow the stored routes (macros.sql). DuckDB folds _ado_open and
--- _ado_sets while it plans the query, and never binds the portable argument.
-CREATE OR REPLACE TEMP MACRO "0_ado_route"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_lookup_${token}(_ado_open_${token}(_ado_build, false), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO ${signpost}(_ado_answer) AS _ado_answer;
-
--- Its name in format 1.
-CREATE OR REPLACE TEMP MACRO _ado_route(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-"0_ado_route"(_ado_build, _ado_from, _ado_to, NULL);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_path"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_path_${token}(_ado_open_${token}(_ado_build, true), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_text_path"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_text_path_${token}(_ado_open_${token}(_ado_build, true), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_along"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_along_${token}(_ado_open_${token}(_ado_build, true), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_detour"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_detour_${token}(_ado_open_${token}(_ado_build, false), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_steps"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_steps_${token}(_ado_open_${token}(_ado_build, true), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_line"(_ado_build, _ado_from, _ado_to, _ado_portable) AS
-_ado_line_${token}(_ado_open_${token}(_ado_build, true), _ado_from, _ado_to);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_snap"(_ado_build, _ado_lon, _ado_lat, _ado_most, _ado_portable) AS
-_ado_snap_${token}(_ado_open_${token}(_ado_build, true), _ado_most, _ado_lon, _ado_lat);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_travel"(
-    _ado_build, _ado_lon1, _ado_lat1, _ado_lon2, _ado_lat2, _ado_most, _ado_portable
-) AS
-_ado_travel_${token}(_ado_open_${token}(_ado_build, true), _ado_most, _ado_lon1, _ado_lat1, _ado_lon2, _ado_lat2);
-
-CREATE OR REPLACE TEMP MACRO "0_ado_route_sets"(_ado_build, _ado_question, _ado_portable) AS
-_ado_sets_${token}(_ado_build, _ado_question);

@@ -1,7 +1,7 @@
--- <name>_matrix, _nearest and _within: the stored macro, each question's parts, and the compiled route.
+-- <name>_matrix, _nearest and _within: the stored macro, each question's parts, and the compiled query.
 
 -- name: macro
--- A question about two sets. Both routes' queries read the CTEs, which are part of the stored format.
+-- A question about two sets. Both engines' queries read the CTEs, which are part of the stored format.
 CREATE MACRO ${main}.${name}_${question}(
     from_ids, to_ids${parameter}, direction := 'out', from_column := NULL, to_column := NULL, max_metres := ${max_metres}
 ) AS TABLE
@@ -172,7 +172,7 @@ SELECT * FROM ${entries} WHERE distance <= (SELECT _ado_radius FROM _ado_limits)
 
 -- name: compiled
 -- Python indexes the targets once, and then gets each source with each block of them.
-WITH ${spotted}
+WITH ${snapped}
 _ado_places AS MATERIALIZED (
     SELECT vertex, key, row_number() OVER (ORDER BY vertex ASC) - 1 AS place FROM ${targets} WHERE vertex IS NOT NULL
 ),
@@ -205,7 +205,12 @@ FROM (
 )
 WHERE distance < 'Infinity'::DOUBLE
 
--- name: compiled_closest
-SELECT source, vertex AS target, found.distance ${rank}
-FROM (SELECT source, unnest(_ado_closest_${token}(handle, key, block)) AS found FROM _ado_asked)
+-- name: compiled_nearest
+SELECT source, vertex AS target, found.distance, found.rank FROM ${closest}
+
+-- name: compiled_within
+SELECT source, vertex AS target, found.distance FROM ${closest}
+
+-- name: closest
+(SELECT source, unnest(_ado_closest_${token}(handle, key, block)) AS found FROM _ado_asked)
 JOIN _ado_places ON place = found.place

@@ -68,7 +68,7 @@ IMPORT DATABASE ${folder};
 SET VARIABLE _ado_failed = error(${message});
 
 -- name: objects
--- Of the current database. A macro's marks are what db/catalog.py looks for in it.
+-- Of the current database. A macro's marks are what db/storage/claims.py looks for in it.
 SELECT DISTINCT kind, schema_name AS "schema", name, number, marks, comment
 FROM (
     SELECT database_name, 'SCHEMA' AS kind, schema_name, NULL AS name, oid AS number, []::VARCHAR[] AS marks, NULL AS comment

@@ -12,29 +12,23 @@ import click
 import duckdb
 
 import ado_duck
+from ado_duck.checks import oracle_name
 from ado_duck.cli import output, parameters, questions
+from ado_duck.cli.build_options import BuildCommand
 from ado_duck.cli.csv_output import print_csv
 from ado_duck.core.execution.interrupts import on_ctrl_c
-from ado_duck.db.runtime.database import open_database
-from ado_duck.db.storage import catalog
+from ado_duck.db.database import open_database
+from ado_duck.db.storage import catalog, claims
 from ado_duck.errors import AdoError
-from ado_duck.methods import METHODS, choices_of, takers_of
-from ado_duck.options import DIALECTS, oracle_name
+from ado_duck.exports import DIALECTS
 
 _threads = click.option(
     "--threads", type=click.IntRange(min=1), help="Threads to build on.  [default: all cores]"
 )
 
 
-def _of_some_methods(option: str, text: str, **settings: Any) -> Any:
-    """An option whose values, and the methods that take it, come from the methods' declarations."""
-    if choices_of(option):
-        settings["type"] = click.Choice(choices_of(option))
-    return click.option(f"--{option}", help=f"For {', '.join(takers_of(option))}: {text}", **settings)
-
-
 def _name_either_way(command: Callable[..., None]) -> Callable[..., None]:
-    """The oracle's name as the next argument, or as --name."""
+    """Let a command take the oracle's name as its next argument, or as --name."""
 
     @click.argument("positional_name", metavar="[NAME]", required=False)
     @parameters.name
@@ -46,6 +40,8 @@ def _name_either_way(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class _Commands(click.Group):
+    """The group of all commands, which prints warnings and errors without Python's tracebacks."""
+
     def invoke(self, context: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
@@ -54,7 +50,7 @@ class _Commands(click.Group):
             except (AdoError, duckdb.Error) as error:
                 raise click.ClickException(str(error)) from error
             except RuntimeError as error:
-                if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
+                if str(error) == "Query interrupted":  # That is what DuckDB makes of Ctrl-C.
                     raise KeyboardInterrupt from None
                 raise
 
@@ -73,84 +69,11 @@ def main() -> None:
     """
 
 
-@main.command()
+@main.command(cls=BuildCommand)
 @click.argument("database", metavar="DB", type=click.Path(dir_okay=False))
 @click.argument("edges", metavar="INPUT")
-@parameters.name
-@click.option("--source", metavar="COLUMN", help="One end of each edge.  [default: found by name]")
-@click.option("--target", metavar="COLUMN", help="The other end.  [default: found by name]")
-@click.option("--weight", metavar="COLUMN", help="Each edge's length.  [default: found by name]")
-@click.option("--weighted/--unweighted", " /--no-weighted", default=True, help="--unweighted counts hops.")
-@click.option(
-    "--directed/--undirected",
-    " /--no-directed",
-    default=None,
-    help="Edges are one-way; answers are exact.  [default: undirected]",
-)
-@click.option(
-    "--reverse-weight",
-    metavar="COLUMN",
-    help="The length from target to source; negative for no such direction.  [default: reverse_cost, if there]",
-)
-@click.option(
-    "--oneway",
-    metavar="COLUMN",
-    help="Which way each edge goes; implies --directed.  [default: found by name]",
-)
 @click.option("--no-oneway", is_flag=True, help="No column says which way an edge goes.")
-@click.option(
-    "--vertices", metavar="INPUT", help="A one-column table or file of ids, for vertices with no edge."
-)
-@click.option(
-    "--vertex-label",
-    metavar="ATTRIBUTE",
-    help="In a graph file, the vertices' attribute to take as their ids.",
-)
-@click.option(
-    "--profile",
-    help="For an OpenStreetMap file: car, bike, foot, or a file or table of rules.  [default: car]",
-)
-@click.option("--coordinates", metavar="INPUT", help="A table or file of the vertices' id, lon and lat.")
-@click.option("--edge-id", metavar="COLUMN", help="What routes report as each edge's id.")
-@click.option("--along", metavar="COLUMN", help="A second length, to sum along the best route.")
-@click.option(
-    "--matrix/--no-matrix", default=None, help="Whether INPUT is a distance matrix.  [default: detected]"
-)
-@click.option(
-    "--stretch",
-    type=float,
-    help="No answer is more than this many times the true distance; 1 is exact.  [default: 3, or 1 if cheap]",
-)
-@click.option(
-    "--max-memory", metavar="SIZE", help="Stop rather than exceed it, as in 4GB.  [default: 80% of RAM]"
-)
-@click.option("--overwrite", is_flag=True, help="Replace an oracle of the same name.")
 @_threads
-@click.option(
-    "--method",
-    type=click.Choice(list(METHODS), case_sensitive=False),
-    metavar="METHOD",
-    help=f"{'; '.join(f'{name}: {method.promise}' for name, method in METHODS.items())}.  [default: by the graph]",
-)
-@click.option("--k", "-k", type=int, help="The papers' parameter, instead of --stretch.")
-@click.option(
-    "--seed", type=int, default=0, show_default=True, help="The same edges and seed give the same answers."
-)
-@_of_some_methods("trees", "how many to take the best of.  [default: by the method]", type=int)
-@_of_some_methods("construction", "how it is built.  [default: the first]")
-@click.option(
-    "--sources",
-    metavar="INPUT",
-    help="A one-column table or file of ids: answer only pairs with an end in it.",
-)
-@_of_some_methods("restriction", "how --sources makes the oracle smaller.")
-@click.option("--spanner", type=float, help="Build on a spanner of this stretch; the promise is the product.")
-@click.option(
-    "--spanner-method", type=click.Choice(choices_of("spanner_method")), help="[default: the first]"
-)
-@_of_some_methods("deterministic", "hitting sets instead of sampling.", is_flag=True)
-@_of_some_methods("levels", "at stretch 3, fewer give quicker lookups and a slower build.", type=int)
-@_of_some_methods("sampling", "bounded limits the largest label.")
 def build(database: str, edges: str, threads: int | None, no_oneway: bool, **options: Any) -> None:
     """Build an oracle and store it in DB.
 
@@ -167,10 +90,10 @@ def build(database: str, edges: str, threads: int | None, no_oneway: bool, **opt
         open_database(database, config={"threads": threads} if threads else None) as con,
     ):
         oracle = ado_duck.build(con, edges, **options)
-    output.print_info(oracle.info)  # outside, as a closed pipe is no failed build
+    output.print_info(oracle.info)  # It is outside the block, as a closed pipe is no failed build.
 
 
-@main.command(context_settings={"ignore_unknown_options": True})  # an id may be negative
+@main.command(context_settings={"ignore_unknown_options": True})  # An id may be negative.
 @parameters.existing_database
 @click.argument("ids", metavar="[U V]", nargs=-1)
 @parameters.name
@@ -188,7 +111,7 @@ def query(database: str, ids: tuple[str, ...], name: str, pairs: str | None, **o
         raise click.UsageError(f"Give two vertices, or --pairs FILE. Got: {' '.join(ids) or 'neither'}.")
     with open_database(database, read_only=True) as con, on_ctrl_c(con.interrupt):
         name = oracle_name(name)
-        catalog.read_info(con, catalog.current_database(con), name)
+        claims.read_info(con, catalog.current_database(con), name)
         if pairs is None:
             output.print_distance(con, name, *ids)
         else:
@@ -226,15 +149,18 @@ def info(database: str, name: str | None) -> None:
         if not names:
             click.echo(f"{database} has no oracle.", err=True)
         for i, found in enumerate(names):
-            click.echo("\n" * (i > 0), nl=False)
-            output.print_info(catalog.read_info(con, current, found))
+            if i > 0:
+                click.echo()
+            output.print_info(claims.read_info(con, current, found))
 
 
 @main.command()
 @parameters.existing_database
 @_name_either_way
-@click.option("--pairs", type=int, default=10_000, show_default=True, help="In each of the two samples.")
-@click.option("--seed", type=int, default=0, show_default=True, help="Of the samples.")
+@click.option(
+    "--pairs", type=int, default=10_000, show_default=True, help="The size of each of the two samples."
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="The seed that draws the samples.")
 @click.option(
     "--plot", metavar="FILE", help="Also draw the stretch, as .png, .svg or .pdf. Needs matplotlib."
 )
@@ -285,11 +211,11 @@ def refresh(database: str, name: str, edges: str | None, threads: int | None) ->
 @_name_either_way
 def drop(database: str, name: str) -> None:
     """Remove an oracle's tables and macros from DB."""
-    from ado_duck.db.storage import oracle_tables
+    from ado_duck.db.operations import dropping
 
     name = oracle_name(name)
     with open_database(database) as con:
-        oracle_tables.drop(con, catalog.current_database(con), name)
+        dropping.drop(con, name)
     click.echo(f"Dropped oracle {name}.", err=True)
 
 
@@ -338,7 +264,7 @@ def import_(database: str, directory: str, name: str | None, overwrite: bool) ->
 
     DB is created if it does not exist.
     """
-    if os.path.isdir(database) and not os.path.isdir(directory):  # from and to, as with cp
+    if os.path.isdir(database) and not os.path.isdir(directory):  # They were given in the order of cp.
         database, directory = directory, database
     with _removed_on_failure(database), open_database(database) as con:
         oracle = ado_duck.import_(con, directory, name, overwrite)

@@ -32,13 +32,13 @@ def print_csv(
     note: str = "NULL",
     has_header: bool = True,
 ) -> Any:
-    """Returns the first value but NULL of the expression `note`, in which #1 is the first column's text."""
+    """Print a result. Returns the first value but NULL of the SQL `note`, in which #1 is the first column's text."""
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(encoding="utf-8")  # a pipe on Windows has a code page, which lacks most letters
+        reconfigure(encoding="utf-8")  # A pipe on Windows has a code page, which lacks most letters.
     names = con.sql(f"SELECT {', '.join(map(sql.literal, result.columns))}")
     header = list(_batches(_lines(names, escape_formulas, "NULL"))) if has_header else []
     batches = _batches(_lines(result, escape_formulas, note))
-    first = list(itertools.islice(batches, 1))  # so that a query that fails at once prints no header
+    first = list(itertools.islice(batches, 1))  # A query that fails at once then prints no header.
     formula, noted = "", None
     for lines, formulas, notes in itertools.chain(header, first, batches):
         sys.stdout.write("\n".join([*lines, ""]))
@@ -57,14 +57,14 @@ def _batches(rows: duckdb.DuckDBPyRelation) -> Iterator[list[list[Any]]]:
     try:
         for batch in rows.to_arrow_reader(_ROWS_PER_FETCH):
             yield [column.to_pylist() for column in batch.columns]
-    except (OSError, pa.ArrowException) as error:  # how Arrow hands on a query's failure
+    except (OSError, pa.ArrowException) as error:  # That is how Arrow hands on a query's failure.
         raise AdoError(str(error)) from error
 
 
 def _lines(result: duckdb.DuckDBPyRelation, escape_formulas: bool, note: str) -> duckdb.DuckDBPyRelation:
-    """For each row: its line, a formula that is left in it, and the note. Columns go by place, as names may repeat."""
+    """Each row's line, a formula that is left in it, and its note. Columns go by place, as names may repeat."""
     texts, fields, formulas = [], [], []
-    null = sql.literal('""' if len(result.types) == 1 else "")  # readers skip a blank line
+    null = sql.literal('""' if len(result.types) == 1 else "")  # Readers would skip a blank line.
     for place, kind in enumerate(result.types, 1):
         section = (
             "time"

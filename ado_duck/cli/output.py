@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 def print_distance(con: Connection, name: str, u: str, v: str) -> None:
+    """Print one pair's distance, and say so if an id is unknown."""
+
     # The stored macro answers one pair sooner than the oracle and its kernels would load.
     def distance(a: str, b: str) -> float | None:
         return sql.value(con, f"{name}_distance({sql.literal(a)}, {sql.literal(b)})")
@@ -31,6 +33,7 @@ def print_distance(con: Connection, name: str, u: str, v: str) -> None:
 def print_pairs(
     con: Connection, name: str, pairs: str, source: str | None, target: str | None, escape_formulas: bool
 ) -> None:
+    """Print the rows of a table or file of pairs, each with its distance."""
     from ado_duck.inputs.columns.ends import find_endpoints
     from ado_duck.inputs.formats import read_table
     from ado_duck.inputs.sources.opening import local_path, open_table
@@ -55,7 +58,7 @@ def print_pairs(
 
 
 def _keeping_nanoseconds(rows: "pa.Table") -> "pa.Table":
-    """DuckDB cuts durations and zoned times to microseconds, so finer ones go as text."""
+    """The rows with durations and zoned times as text where they are finer than DuckDB's microseconds."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
@@ -69,11 +72,13 @@ def _keeping_nanoseconds(rows: "pa.Table") -> "pa.Table":
 
 
 def print_info(info: Info) -> None:
+    """Print an oracle's row of ado_oracles(), a line for each column."""
     print_fields(
         {name: info[name] for name in PUBLIC_INFO} | {"build_seconds": round(info["build_seconds"], 3)}
     )
 
 
 def print_fields(fields: dict[str, Any]) -> None:
+    """Print names and their values in two columns."""
     for name, value in fields.items():
         click.echo(f"{name:<{max(map(len, fields))}} {'NULL' if value is None else value}")

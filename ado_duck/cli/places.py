@@ -16,17 +16,17 @@ from ado_duck.inputs.keys import in_order_of_ids, keys_of
 from ado_duck.inputs.sources.opening import Input, MissingInput, local_path, open_table
 from ado_duck.inputs.tables.points import as_points, once_each, points_in
 from ado_duck.oracles.edge_tables import columns
-from ado_duck.oracles.info import check_able, refusal
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.questions.isochrones import Places
-from ado_duck.questions.travel import snap, spots_at
+from ado_duck.questions import needs
+from ado_duck.questions.answers.isochrones import Places
+from ado_duck.questions.answers.snapped_points import at_vertices, snap
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
-_POINT = re.compile(rf"(?=.*\.){_NUMBER},{_NUMBER}")  # two whole numbers are two ids
+_POINT = re.compile(rf"(?=.*\.){_NUMBER},{_NUMBER}")  # Two whole numbers are two ids.
 
 
 def read_set(con: Connection, oracle: Loaded, text: str, column: str | None = None) -> pa.Table:
-    """The column id, and for points lon and lat too. Each id comes once, in order."""
+    """A set as a table with the column id, and for points lon and lat too. Each id comes once, in order."""
     path = local_path(con, text)
     try:
         given = read_table(path, lambda cell: _is_vertex(oracle, cell)) if path else text
@@ -35,7 +35,7 @@ def read_set(con: Connection, oracle: Loaded, text: str, column: str | None = No
                 warn(
                     f"{text!r} is a vertex too, but was taken as the table or file. For the vertex, add a ';'."
                 )
-            rows = _selected(con, table, text, column, not refusal(oracle.info, "travel"))
+            rows = _selected(con, table, text, column, not needs.refusal(oracle.info, *needs.POINTS))
     except MissingInput:
         rows = _typed_out(oracle, text, "file, table or vertex")
     if (points := points_in(rows)) is None:
@@ -53,6 +53,7 @@ def read_set(con: Connection, oracle: Loaded, text: str, column: str | None = No
 
 
 def read_one(oracle: Loaded, text: str) -> pa.Table:
+    """One id or point, as `read_set` gives it."""
     rows = _typed_out(oracle, text, "vertex")
     if len(rows) != 1:
         raise AdoError(f"{text!r} is not one place. Give one id, or one point such as 9.52,47.0.")
@@ -60,9 +61,9 @@ def read_one(oracle: Loaded, text: str) -> pa.Table:
 
 
 def on_network(oracle: Loaded, rows: pa.Table, text: str, max_metres: float) -> pa.Table:
-    """Without the rows that can have no distances, which draw a warning, or an error if they are all."""
+    """A set without the rows that can have no distances. They draw a warning, or an error if they are all."""
     if "lon" in rows.column_names:
-        check_able(oracle.info, "travel")
+        needs.require(oracle.info, *needs.POINTS)
         is_found = snap(oracle, rows["lon"].to_numpy(), rows["lat"].to_numpy(), max_metres).vertices >= 0
         fault = f"is within {max_metres:g} m of the network"
         advice = "Check that longitude comes first, or raise --max-metres."
@@ -78,15 +79,16 @@ def on_network(oracle: Loaded, rows: pa.Table, text: str, max_metres: float) -> 
 
 
 def located(oracle: Loaded, rows: pa.Table, text: str, max_metres: float) -> Places:
-    check_able(oracle.info, "travel")
+    """A set's places on the network, of which there must be one."""
+    needs.require(oracle.info, *needs.POINTS)
     if not len(rows := on_network(oracle, rows, text, max_metres)):
         raise AdoError(f"{text} is empty. Give at least one id or point.")
     ids = rows["id"].combine_chunks()
     if "lon" in rows.column_names:
         lons, lats = rows["lon"].to_numpy(), rows["lat"].to_numpy()
-        return Places(ids, lons + 1j * lats, snap(oracle, lons, lats, max_metres).spots)
+        return Places(ids, lons + 1j * lats, snap(oracle, lons, lats, max_metres).points)
     vertices, (lons, lats) = oracle.numbers(ids), columns(oracle.links, "positions", "lon", "lat")
-    return Places(ids, lons[vertices] + 1j * lats[vertices], spots_at(oracle, vertices))
+    return Places(ids, lons[vertices] + 1j * lats[vertices], at_vertices(oracle, vertices))
 
 
 def _is_vertex(oracle: Loaded, text: str) -> bool:
@@ -94,9 +96,10 @@ def _is_vertex(oracle: Loaded, text: str) -> bool:
 
 
 def _selected(con: Connection, table: Input, text: str, column: str | None, takes_points: bool) -> pa.Table:
+    """The ids or points of a table."""
     names, places = list(table.types), place_columns(table.types)
     if column is not None and not takes_points:
-        places = []  # as in SQL, the column then holds vertices
+        places = []  # As in SQL, the column then holds vertices.
     if column is not None and folded(column) not in map(folded, names):
         raise not_one_of(f"column of {text} called", column, names)
     if column is None and not places and len(names) > 1:
@@ -112,7 +115,7 @@ def _selected(con: Connection, table: Input, text: str, column: str | None, take
 
 
 def _typed_out(oracle: Loaded, text: str, kinds: str) -> pa.Table:
-    """An id that has a comma or semicolon in it goes before the list that it looks like."""
+    """The ids or points in a text. An id that has a comma or semicolon goes before the list that it looks like."""
     ids, points = [], []
     for item in [text] if _is_vertex(oracle, text) else filter(None, text.split(";")):
         if _is_vertex(oracle, item):

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import duckdb
 
+from ado_duck.checks import byte_count
 from ado_duck.errors import AdoError
-from ado_duck.options import byte_count
 
 if TYPE_CHECKING:
     import pyarrow as pa

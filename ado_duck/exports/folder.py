@@ -13,17 +13,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ado_duck.errors import AdoError
-from ado_duck.options import DIALECTS
+from ado_duck.exports import DIALECTS
 from ado_duck.oracles.info import Info, checked_info
 from ado_duck.oracles.tables import Fetch
-from ado_duck.shapes.shape import Damaged
+from ado_duck.shapes.common.reader import Damaged
 
 _SCRIPTS = {"load.postgres.sql", *(f"lookup.{dialect}.sql" for dialect in DIALECTS)}
 _PART = re.compile(r"\.?(part-.*\.parquet|_SUCCESS)(\.crc)?")  # as we and Spark name them
-_ROW_GROUP_BYTES = 32 << 20  # engines divide their work by row groups
+_ROW_GROUP_BYTES = 32 << 20  # Engines divide their work by row groups.
 
 
 def write_table(folder: Path, table: str, rows: pa.Table) -> None:
+    """Write a table as a subfolder with one Parquet file."""
     (folder / table).mkdir()
     # A new name each time, so that an engine that has listed an earlier export fails rather than mix the two.
     with open(folder / table / f"part-{uuid.uuid4().hex}.parquet", "wb") as file:
@@ -34,10 +35,12 @@ def write_table(folder: Path, table: str, rows: pa.Table) -> None:
 
 
 def parts_of(folder: Path, table: str) -> list[Path]:
+    """The Parquet files of a table, less the hidden ones that Spark leaves."""
     return sorted(path for path in (folder / table).glob("*.parquet") if path.name[0] not in "._")
 
 
 def read_table(folder: Path, table: str, columns: Sequence[str] | None = None) -> pa.Table:
+    """Some columns of a table, or all. It raises Damaged if they cannot be read."""
     parts = parts_of(folder, table)
     if not parts:
         raise Damaged(f"{folder / table} has no Parquet file")
@@ -49,10 +52,12 @@ def read_table(folder: Path, table: str, columns: Sequence[str] | None = None) -
 
 
 def open_export(folder: Path) -> tuple[Fetch, Info]:
+    """A way to read an export's tables, and its checked info."""
     return functools.partial(read_table, folder), exported_info(folder, lambda: read_table(folder, "info"))
 
 
 def exported_info(place: object, read: Callable[[], pa.Table]) -> Info:
+    """The checked info of an export, whose table `read` gives."""
     try:
         rows = read().to_pylist()
     except Damaged as error:

@@ -12,10 +12,8 @@ from ado_duck.core import id_types, sql
 from ado_duck.errors import AdoError
 from ado_duck.oracles.info import Info, schema_of
 from ado_duck.shapes import SHAPES
-from ado_duck.shapes.matrix import BLOCK
+from ado_duck.shapes.layout import Blanks
 
-# By shape: the tables with a vertex's entries, and with those that are looked for among the other end's.
-_ENTRIES = {"pivot_labels": ("bunches", "pivots"), "forest": ("paths", "padded_paths")}
 # The collation of `pairs` must not merge ids. In Spark the cast drops it.
 _BINARY = {"duckdb": "binary", "postgres": "C"}
 
@@ -26,12 +24,12 @@ def lookup_query(
     locate: Callable[[str], exp.Expr],
     columns: tuple[str, str, str] = ("source", "target", "distance"),
 ) -> str:
-    """The rows of the table `pairs`, with a distance. `locate` gives what to read for each table's name."""
+    """The query for the rows of the table `pairs`, each with a distance. `locate` gives what to read for a table."""
 
     def translate(node: exp.Expr) -> exp.Expr:
         if isinstance(node, exp.Table):
             return exp.alias_(locate(node.name), node.name, table=True)
-        if isinstance(node, exp.TryCast):  # sqlglot takes Spark's CAST for one
+        if isinstance(node, exp.TryCast):  # sqlglot takes Spark's CAST for one.
             node = exp.Cast(**node.args)
         if isinstance(node, exp.ArrayIntersect) and not isinstance(node.expressions, list):
             # sqlglot 30.0 takes the second array for a flag.
@@ -47,7 +45,7 @@ def lookup_query(
 
 
 def check_dialect(info: Info, dialect: str) -> None:
-    """Only DuckDB's recursive queries can keep the best way to each vertex, and drop the others."""
+    """Refuse an engine that cannot answer. Only DuckDB's recursive queries can keep the best way to each vertex."""
     if SHAPES[info["shape"]].is_searched and dialect != "duckdb":
         raise AdoError(
             f"Method {info['method']} has no lookup in the SQL of {dialect}, which cannot search a graph. Build with "
@@ -69,7 +67,7 @@ def script(info: Info, dialect: str, folder: Path, sql_values: Mapping[str, obje
         return exp.Table(this=exp.func("read_parquet", files, exp.var("hive_partitioning = false")))
 
     is_searched = SHAPES[info["shape"]].is_searched
-    query = _by_search(info, sql_values, locate) if is_searched else lookup_query(info, dialect, locate)
+    query = _searching_query(info, sql_values, locate) if is_searched else lookup_query(info, dialect, locate)
     return f"{credit_comment(info)}{query};\n"
 
 
@@ -84,71 +82,45 @@ def credit_comment(info: Info) -> str:
 
 
 def tables_read(info: Info) -> list[str]:
+    """The names of the exported tables that the lookup by joins reads."""
     tree = sqlglot.parse_one(_in_spark(info, "source", "target", "distance"), "spark")
     return sorted({table.name for table in tree.find_all(exp.Table)} - {"pairs"})
 
 
 def for_hadoop(path: str) -> str:
-    """Spark reads a path as a pattern."""
+    """A path with its special characters escaped, since Spark reads it as a pattern."""
     return re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", path)
 
 
-def _by_search(info: Info, sql_values: Mapping[str, object], locate: Callable[[str], exp.Expr]) -> str:
+def _searching_query(info: Info, sql_values: Mapping[str, object], locate: Callable[[str], exp.Expr]) -> str:
     """The stored macro's query, over the files."""
-    is_number = id_types.has_integer_keys(info["id_type"])
+    layout, is_number = SHAPES[info["shape"]], id_types.has_integer_keys(info["id_type"])
     values = {
         end: f"pairs.{end}" if is_number else f"CAST(pairs.{end} AS VARCHAR)" for end in ("source", "target")
     }
-    blanks = {
-        **sql_values,
-        **values,
-        "schema": "_ado_folder",
-        "binary": "" if is_number else ' COLLATE "binary"',
-    }
-    blanks["pair"] = sql.render(f"shapes/{info['shape']}:exported_pair")
-    for part in *SHAPES[info["shape"]].sql_parts, "distance", "exported":
-        blanks[part] = query = sql.render(f"shapes/{info['shape']}:{part}", **blanks)
+    values |= {"schema": "_ado_folder", "binary": "" if is_number else ' COLLATE "binary"'}
+    blanks = Blanks(info, {**sql_values, **values})
+    blanks.add(*map(layout.section, layout.shared_sections))
+    query = layout.exported_search(blanks)
     return re.sub(r"_ado_folder\.(\w+)", lambda found: locate(found[1]).sql("duckdb"), query)
 
 
 def _in_spark(info: Info, source: str, target: str, distance: str) -> str:
+    """The lookup by joins, in Spark's dialect, for these names of the pairs' columns."""
+
     def key(column: str) -> str:
         is_number = id_types.has_integer_keys(info["id_type"])
         return f"pairs.{column}" if is_number else f"CAST(pairs.{column} AS STRING)"
 
-    def labelled(ends: str, side: str, table: str) -> str:
-        return _render("labelled", ends=ends, side=side, table=table)
-
-    def through_hubs(near: str, far: str) -> str:
-        a, b = _render("entry", entries=f"u.{near}"), _render("entry", entries=f"v.{far}")
-        length = f"greatest({a}, {b})" if info["shape"] == "forest" else f"{a} + {b}"
-        return _render("shared_hubs", near=near, far=far, length=length)
-
-    sources = targets = _render(
-        "everyone" if info["sources"] is None else "restricted", build_id=info["build_id"]
+    section = "exported:everyone" if info["sources"] is None else "exported:restricted"
+    join = SHAPES[info["shape"]].exported_join(info, sql.render(section, build_id=info["build_id"]))
+    return sql.render(
+        "exported:lookup", source=key(source), target=key(target), column=distance, **join._asdict()
     )
-    cell = ""
-    if info["shape"] == "matrix":
-        blanks = {"place": _render("place"), "block": BLOCK, "block_bits": BLOCK.bit_length() - 1}
-        between, cell = _render("in_cell", **blanks), _render("cell", **blanks)
-    elif info["shape"] not in _ENTRIES:
-        sources = labelled(sources, "all", "bunches")
-        targets = labelled(targets, "all", "in_bunches" if info["directed"] else "bunches")
-        between = _render("shared_ancestors") if info["shape"] == "cut_labels" else through_hubs("all", "all")
-    else:
-        whole, chosen = _ENTRIES[info["shape"]]
-        sources = targets = labelled(labelled(sources, "all", whole), "chosen", chosen)
-        between = f"least({through_hubs('chosen', 'all')}, {through_hubs('all', 'chosen')})"
-    ends = {"source": key(source), "target": key(target), "sources": sources, "targets": targets}
-    return _render("lookup", between=between, cell=cell, distance=distance, **ends)
-
-
-def _render(template: str, /, **values: object) -> str:
-    return sql.render(f"exported:{template}", **values)
 
 
 def _without_lambdas(node: exp.Expr) -> exp.Expr:
-    """PostgreSQL has subqueries in place of the functions on arrays."""
+    """A function on arrays as PostgreSQL writes it, which is as a subquery."""
     if isinstance(node, exp.ArrayIntersect):
         return exp.Array(
             expressions=[exp.intersect(*(exp.select(exp.Explode(this=a)) for a in node.expressions))]

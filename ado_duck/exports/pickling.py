@@ -10,6 +10,7 @@ Packed = tuple[Info, dict[str, bytes]]
 
 
 def packed(oracle: Loaded) -> Packed:
+    """An oracle's info, and each of its tables as an Arrow stream."""
     streams = {}
     for table, rows in tables_of(oracle).items():
         # Pickled as it is, each batch would carry a copy of the whole array that it is a slice of.
@@ -21,6 +22,7 @@ def packed(oracle: Loaded) -> Packed:
 
 
 def unpacked(info: Info, streams: dict[str, bytes]) -> Loaded:
+    """The reverse of `packed`, which checks the tables as a load does."""
     tables = StoredOracle(
         lambda table, columns: pa.ipc.open_stream(streams[table]).read_all().select(columns),
         checked_info(info["name"], [info]),

@@ -16,6 +16,7 @@ _TYPES = {"VARCHAR": 'VARCHAR COLLATE "C"'}  # as the lookup compares ids, so th
 
 
 def write_load_script(file: BinaryIO, schema: str, tables: Mapping[str, pa.Table]) -> None:
+    """Write a script that creates a schema and fills these tables in it, in one transaction."""
     file.write(
         f"\\set ON_ERROR_STOP on\nSET client_encoding = 'UTF8';\nBEGIN;\nCREATE SCHEMA {schema};\n".encode()
     )
@@ -47,7 +48,7 @@ def write_load_script(file: BinaryIO, schema: str, tables: Mapping[str, pa.Table
 
 
 def _cell(column: str, sql_type: str) -> str:
-    """In the text format of COPY."""
+    """SQL for a column's values in the text format of COPY."""
     if sql_type.endswith("[]"):
         return f"'{{' || ({column}::VARCHAR)[2:-2] || '}}'"
     text = f"{column}::VARCHAR"

@@ -6,8 +6,6 @@ from ado_duck.oracles.checksums import Checksums
 from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES, Info
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.tables import network_tables, with_checksums
-from ado_duck.shapes import SHAPES
-from ado_duck.shapes.shape import tables_to_export
 
 _ARROW_TYPES = {
     "VARCHAR": pa.string(),
@@ -20,9 +18,10 @@ _ARROW_TYPES = {
 
 
 def exported_tables(oracle: Loaded) -> dict[str, pa.Table]:
+    """The rows of all tables of an oracle's export."""
     assert oracle.network is not None
-    tables = network_tables(oracle.network) | tables_to_export(oracle.shape)
-    for_macros = SHAPES[oracle.shape.name].for_macros
+    tables = network_tables(oracle.network) | oracle.shape.exported_tables()
+    for_macros = oracle.shape.layout.macro_columns
     tables = {
         table: rows.select(
             [column for column in rows.column_names if column not in for_macros.get(table, ())]
@@ -33,6 +32,6 @@ def exported_tables(oracle: Loaded) -> dict[str, pa.Table]:
 
 
 def sealed(tables: dict[str, pa.Table], info: Info, of_others: Checksums) -> dict[str, pa.Table]:
-    """With the tables checksums and, last, info."""
+    """The tables, with checksums and, last, info. `of_others` are the checksums of tables that Spark writes."""
     schema = pa.schema({column: _ARROW_TYPES[kind] for column, kind in INFO_TYPES.items()})
     return with_checksums(tables, info, of_others) | {"info": pa.Table.from_pylist([info], schema)}

@@ -8,7 +8,7 @@ from ado_duck.errors import AdoError
 
 _FILE = Path(__file__).with_name("ado_duck.duckdb_extension")
 _WHY_NOT = Path(__file__).with_name("not_built.txt")  # written by the build hook in its place
-_ROUTES = {'"0_ado_route"': True, "_ado_route": False}  # and whether their oracles have checksums
+_HOOKS = {'"0_ado_route"': True, "_ado_route": False}  # and whether their oracles have checksums
 
 UNSIGNED = (
     "The extension is not signed by DuckDB, so the database must be opened with allow_unsigned_extensions. "
@@ -17,6 +17,7 @@ UNSIGNED = (
 
 
 def extension_file() -> Path:
+    """The path of the compiled extension. Its absence is an error that says how to get it."""
     if other := os.environ.get("ADO_DUCK_EXTENSION"):
         if not os.path.isfile(other):
             raise AdoError(f"ADO_DUCK_EXTENSION names {other}, which is no file. Correct or unset it.")
@@ -31,24 +32,26 @@ def extension_file() -> Path:
     return _FILE
 
 
-def turning_on(session_token: str | None = None) -> str:
-    """SQL for one connection. On a registered one, Python answers where the stored query otherwise would."""
-    if session_token:
-        from_python = sql.render("extension:from_python", token=session_token)
-        blanks = {"otherwise": from_python, "varying": "0", "first": "true"}
+def turning_on(python_call: str | None = None) -> str:
+    """The SQL that turns the extension on for one connection.
+
+    On a registered one, the expression `python_call` answers where the stored query otherwise would.
+    """
+    if python_call:
+        blanks = {"otherwise": python_call, "varying": "0", "first": "true"}
     else:
         blanks = {part: sql.render(f"extension:{part}") for part in ("varying", "first")}
         blanks["otherwise"] = "_ado_portable"
-    routes = (
-        sql.render("extension:route", route=route, has_checksums=has_checksums, **blanks)
-        for route, has_checksums in _ROUTES.items()
+    hooks = (
+        sql.render("extension:hook", hook=hook, has_checksums=has_checksums, **blanks)
+        for hook, has_checksums in _HOOKS.items()
     )
     return sql.render(
         "extension:on",
         path=sql.literal(str(extension_file())),
         oracles=sql.render("extension:oracles"),
         survey=sql.render("extension:survey", oracles="_ado_ext_oracles()"),
-        routes="\n\n".join(routes),
+        hooks="\n\n".join(hooks),
         surveying=sql.render("extension:surveying"),
     )
 

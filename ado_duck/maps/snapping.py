@@ -22,14 +22,14 @@ OFF_NETWORK_ADVICE = (
 )
 # A snapped point is a site and a share of the way along it. A site is a line, a junction or one vertex, and they
 # are numbered in that order. Only on a line is the share above 0.
-SPOT = np.dtype([("site", np.int64), ("share", np.float64)])
+SNAPPED_POINT = np.dtype([("site", np.int64), ("share", np.float64)])
 UNKNOWN, OFF_NETWORK = -1, -2  # the sites of an unknown vertex, and of a point that is too far away
 
 
 class Snapped(NamedTuple):
     """The nearest places on the network, with an entry for each point."""
 
-    spots: Array  # the snapped points
+    points: Array  # the snapped points
     vertices: Array  # the nearer end of the line, or -1
     metres: Array  # from the network, or NaN
 
@@ -69,7 +69,7 @@ class Snapper:
         """
         check_degrees(lons, lats, "The point")
         count = len(lons)
-        snapped = Snapped(np.empty(count, SPOT), np.empty(count, np.int32), np.empty(count))
+        snapped = Snapped(np.empty(count, SNAPPED_POINT), np.empty(count, np.int32), np.empty(count))
         points = np.array([lons, lats, np.broadcast_to(max_metres, count)], float)
         _snap(self._tree, points, np.empty(64, np.int64), np.empty(64), snapped)
         return snapped
@@ -96,7 +96,7 @@ def _snap(tree: _Tree, points: Array, stack: Array, gaps: Array, snapped: Snappe
         ring = RADIUS * math.cos(lat)
         point = ring * math.cos(lon), ring * math.sin(lon), RADIUS * math.sin(lat)
         segment = -1 if math.isnan(lon + lat) else _nearest_segment(tree, point, max_metres, stack, gaps)
-        snapped_point = snapped.spots[i]
+        snapped_point = snapped.points[i]
         snapped_point["site"], snapped_point["share"] = OFF_NETWORK, 0
         snapped.vertices[i], snapped.metres[i] = -1, np.nan
         if segment < 0:

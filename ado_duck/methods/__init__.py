@@ -5,10 +5,11 @@ import importlib
 from collections.abc import Mapping
 from typing import Any
 
+from ado_duck.checks import choice
 from ado_duck.errors import AdoError
 from ado_duck.methods import spanners
 from ado_duck.methods.declarations import Choices, GraphFunction, Method
-from ado_duck.options import Options, choice
+from ado_duck.options import Options
 
 _FOLDERS = (
     "pruned",  # the default
@@ -29,6 +30,7 @@ DEFAULT = next(iter(METHODS.values()))
 
 
 def method_of(options: Options) -> Method:
+    """The method that the options name, or the default."""
     return METHODS[options.method or DEFAULT.name]
 
 
@@ -38,7 +40,7 @@ def takers_of(option: str) -> list[str]:
 
 
 def choices_of(option: str) -> Choices:
-    """With any method."""
+    """The words that an option may be, with any method; none if it is no such option."""
     if option in ("method", "spanner_method"):
         return tuple(METHODS) if option == "method" else spanners.CONSTRUCTIONS
     return tuple(dict.fromkeys(one for method in METHODS.values() for one in method.options.get(option, ())))
@@ -58,9 +60,8 @@ def parse_options(given: Mapping[str, Any]) -> Options:
     options = Options.parse({**given, **chosen})
     method = method_of(options)
     for option in given:
-        value = getattr(options, option)
-        if value is not None and value is not False and takers_of(option):
-            _check_taken(method, option, value)
+        if options.is_set(option) and takers_of(option):
+            _check_taken(method, option, getattr(options, option))
     method.check(options)
     if options.directed:
         _check_directed(method, options)

@@ -16,7 +16,10 @@ from ado_duck.shapes.shape import Built, Shape
 
 
 def run_method(graph: Graph, options: Options, job: Job) -> Built:
-    """`options.sources`, if given, holds vertex numbers."""
+    """Build an oracle of a graph. `options.sources`, if given, holds vertex numbers.
+
+    Where any exact method would do and labels do not fit, the method of last resort answers.
+    """
     _reserve(graph, job)
     try:
         return _as_asked(graph, options, job)
@@ -35,7 +38,7 @@ def run_method(graph: Graph, options: Options, job: Job) -> Built:
 
 def _as_asked(graph: Graph, options: Options, job: Job) -> Built:
     try:
-        return _volunteered(graph, options, job) or _run(graph, options, job)
+        return _auto_built(graph, options, job) or _run(graph, options, job)
     except TooLarge as error:
         method = method_of(options)
         need = f"Method {method.name!r} needs more than"
@@ -43,7 +46,7 @@ def _as_asked(graph: Graph, options: Options, job: Job) -> Built:
 
 
 def build_from_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> tuple[Graph, Built]:
-    """In the method's own way if it has one, and else on the complete graph."""
+    """Build an oracle of a matrix: in the method's own way if it has one, and else on the complete graph."""
     builder = method_of(options).matrix_builder
     if builder is not None and (result := resolve_name(builder)(matrix, options, job)):
         return result
@@ -54,7 +57,10 @@ def build_from_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> tup
 def update(
     method: str, before: Shape, graph: Graph, numbers: Array, options: Options, job: Job
 ) -> Built | None:
-    """From the oracle of an earlier graph, if its method can do that. `numbers` are as in core.changes."""
+    """Build from the oracle of an earlier graph, or return None if its method cannot.
+
+    `numbers` has the old number of each vertex, or -1.
+    """
     updater = METHODS[method].updater
     if updater is None or options.spanner is not None:
         return None
@@ -64,6 +70,7 @@ def update(
 
 
 def _reserve(graph: Graph, job: Job) -> None:
+    """Count the graph itself against the job's memory."""
     check_size(len(graph.ids), len(graph.weights), job.memory)
     job.reserved = graph_bytes(len(graph.ids), len(graph.weights))
 
@@ -74,11 +81,14 @@ def _is_left_to_us(options: Options) -> bool:
     return is_plain and (options.odd_stretch_k() or 1) == 1
 
 
-def _volunteered(graph: Graph, options: Options, job: Job) -> Built | None:
+def _auto_built(graph: Graph, options: Options, job: Job) -> Built | None:
+    """The oracle of a method that finds the graph to suit it, if no method is named and one does."""
     if not _is_left_to_us(options):
         return None
     for method in METHODS.values():
-        if method.volunteer is not None and (built := resolve_name(method.volunteer)(graph, options, job)):
+        if method.auto_builder is not None and (
+            built := resolve_name(method.auto_builder)(graph, options, job)
+        ):
             return built._replace(method=method.name)
     return None
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from ado_duck.core.arrays import Array
 from ado_duck.oracles.hashing import hash_rows
-from ado_duck.shapes import LINK_INFO, link_tables
-from ado_duck.shapes.shape import Damaged
+from ado_duck.oracles.info import LINK_INFO, link_tables
+from ado_duck.shapes.common.reader import Damaged
 
 # The columns that identify a row; elsewhere that is `number`.
 _KEYS = {
@@ -28,15 +28,17 @@ Checksums = dict[tuple[str, str], int]  # by table and column
 
 
 def key_columns(table: str) -> tuple[str, ...]:
+    """The columns that identify a row of a table."""
     return _KEYS.get(table, ("number",))
 
 
 def checksums_of(table: str, rows: pa.Table) -> Checksums:
+    """The checksum of each column of some rows."""
     return summed(table, cell_hashes(table, rows))
 
 
 def cell_hashes(table: str, rows: pa.Table) -> dict[str, Array]:
-    """By column: a hash of each row's key and value."""
+    """A hash of each row's key and value, by column."""
     keys = row_hashes(rows.select(key_columns(table)))
     hashes = {column: keys.copy() for column in rows.column_names}
     for column in hashes:
@@ -45,6 +47,7 @@ def cell_hashes(table: str, rows: pa.Table) -> dict[str, Array]:
 
 
 def row_hashes(rows: pa.Table) -> Array:
+    """A hash of each whole row."""
     hashes = np.zeros(len(rows), np.uint64)
     for column in rows.column_names:
         _mix(rows, column, hashes)
@@ -52,18 +55,24 @@ def row_hashes(rows: pa.Table) -> Array:
 
 
 def summed(table: str, hashes: dict[str, Array]) -> Checksums:
+    """The checksums that the hashes of a table's cells add up to."""
     return {(table, column): int(hashes[column].sum()) % 2**63 for column in hashes}
 
 
 def info_checksum(info: Mapping[str, Any]) -> Checksums:
-    columns = _CHECKED_INFO + ("qualified_input", "options") * (info["options"] is not None)
-    columns += LINK_INFO * bool(link_tables(info))
+    """The checksum of those columns of info that the answers depend on."""
+    columns = list(_CHECKED_INFO)
+    if info["options"] is not None:
+        columns += ["qualified_input", "options"]
+    if link_tables(info):
+        columns += LINK_INFO
     return {("info", "*"): zlib.crc32("|".join(str(info[column]) for column in columns).encode())}
 
 
 def _mix(rows: pa.Table, name: str, hashes: Array) -> None:
+    """Mix a column's values into the rows' hashes."""
     column = rows[name]
-    if name == "edge" and not pa.types.is_integer(column.type):  # an edge need not have an id
+    if name == "edge" and not pa.types.is_integer(column.type):  # An edge need not have an id.
         column = column.fill_null("\0")
     for chunk in filter(len, column.chunks):
         hash_rows(*_bytes_of(chunk), hashes[: len(chunk)])
@@ -71,7 +80,7 @@ def _mix(rows: pa.Table, name: str, hashes: Array) -> None:
 
 
 def _bytes_of(chunk: pa.Array) -> tuple[Array, Array]:
-    """The bytes, and where each row's start. Only an integer may be NULL."""
+    """A column's bytes, and where each row's start. Only an integer may be NULL."""
     if pa.types.is_integer(chunk.type) or pa.types.is_boolean(chunk.type):
         chunk = chunk.cast(pa.int64())
         chunk = chunk.fill_null(-(2**63)) if chunk.null_count else chunk
@@ -88,5 +97,5 @@ def _bytes_of(chunk: pa.Array) -> tuple[Array, Array]:
     if chunk.null_count or values.null_count:
         raise Damaged("they hold NULL")
     data = np.frombuffer(buffer or b"", np.uint8)
-    data.flags.writeable = False  # always, or numba compiles a kernel for each kind
+    data.flags.writeable = False  # Were only some read-only, numba would compile a kernel for each kind.
     return data, offsets

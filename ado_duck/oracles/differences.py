@@ -12,12 +12,13 @@ from ado_duck.core.arrays import Array
 from ado_duck.core.execution.job import Job
 from ado_duck.oracles.checksums import Checksums, cell_hashes, summed
 
-_PART = 15_360  # rows. Comparing is several times quicker than hashing, so only unequal parts are hashed
+# Comparing is several times quicker than hashing, so only unequal parts of so many rows are hashed.
+_PART = 15_360
 _SAMPLE = 200  # rows
 
 
 class Differences(NamedTuple):
-    """The masks may have more rows than differ."""
+    """The rows of a table that differ. The masks may mark more rows than that."""
 
     stale: Array  # of the old rows
     fresh: Array  # of the new rows
@@ -25,6 +26,7 @@ class Differences(NamedTuple):
 
 
 def differences(table: str, old: pa.Table, new: pa.Table, job: Job) -> Differences:
+    """Compare a table's old rows with its new ones."""
     hashes = np.zeros(len(old), np.uint64), np.zeros(len(new), np.uint64)
     masks = np.zeros(len(old), np.bool_), np.zeros(len(new), np.bool_)
     bits = _as_bits(old), _as_bits(new)
@@ -52,7 +54,7 @@ def differences(table: str, old: pa.Table, new: pa.Table, job: Job) -> Differenc
 
 
 def _as_bits(rows: pa.Table) -> pa.Table:
-    """Arrow takes -0.0 for 0.0, and a checksum does not."""
+    """The rows with their floats as integers. Arrow takes -0.0 for 0.0, and a checksum does not."""
     integers = {pa.float64(): pa.int64(), pa.large_list(pa.float64()): pa.large_list(pa.int64())}
     kinds = [integers.get(column.type, column.type) for column in rows.columns]
     columns = [
@@ -63,10 +65,13 @@ def _as_bits(rows: pa.Table) -> pa.Table:
 
 
 def _unmatched(old: Array, new: Array) -> tuple[Array, Array]:
+    """Masks of the old and of the new hashes that the other side lacks."""
     if len(old) == len(new) and np.count_nonzero(differs := old != new) <= len(new) / 100:
         return differs, differs
     sample = new[:: 1 + len(new) // _SAMPLE]
-    if 2 * np.count_nonzero(~_absent(old, sample)) < len(sample):  # too many to be worth finding
+    if 2 * np.count_nonzero(~_absent(old, sample)) < len(
+        sample
+    ):  # So many differ that it does not pay to find them.
         return np.ones(len(old), np.bool_), np.ones(len(new), np.bool_)
     return _absent(old, new), _absent(new, old)
 

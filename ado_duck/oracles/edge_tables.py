@@ -10,13 +10,13 @@ from ado_duck.core.graphs.changes import Changes
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.graphs.input_edges import Links
 from ado_duck.oracles.checksums import row_hashes
-from ado_duck.shapes import LINK_TABLES, link_tables
+from ado_duck.oracles.info import LINK_TABLES, link_tables
 from ado_duck.shapes.common.lists import check_range, values_of
-from ado_duck.shapes.shape import Damaged, Reader
+from ado_duck.shapes.common.reader import Damaged, Reader
 
 
 class LinkChanges(NamedTuple):
-    """Edges count by their ends, as in the graph, but loops count too."""
+    """How many links and vertices differ. Edges count by their ends, as in the graph, but loops count too."""
 
     added: int
     removed: int
@@ -25,7 +25,7 @@ class LinkChanges(NamedTuple):
 
 
 def columns(links: Links, table: str, *names: str) -> list[Array]:
-    """In NumPy."""
+    """Some columns of a table of the links, as NumPy arrays."""
     rows = links.tables[table]
     return [
         values_of(rows[name], np.int8).view(np.bool_) if name.startswith("is_") else values_of(rows[name])
@@ -34,7 +34,7 @@ def columns(links: Links, table: str, *names: str) -> list[Array]:
 
 
 def line_points(links: Links) -> tuple[Array, Array]:
-    """The lines, as compressed rows."""
+    """The points of the lines, as compressed rows."""
     lons, lats = (links.tables["lines"][name].combine_chunks() for name in ("lons", "lats"))
     parts = [values_of(pa.chunked_array([lists.flatten()])) for lists in (lons, lats)]
     return offsets_of(values_of(pa.chunked_array([lons.value_lengths()]))), parts[0] + 1j * parts[1]
@@ -46,6 +46,7 @@ def leaves_of(segment_count: int) -> int:
 
 
 def read_links(read: Reader, vertex_count: int) -> Links | None:
+    """The links of an oracle that has them, with every vertex and line in range."""
     info = read.info
     tables = {table: read(table, *LINK_TABLES[table]) for table in link_tables(info)}
     if not tables:
@@ -66,7 +67,7 @@ def read_links(read: Reader, vertex_count: int) -> Links | None:
 
 
 def link_changes(old: Graph, new: Graph, changes: Changes) -> LinkChanges | None:
-    """None unless both have links."""
+    """How two graphs' links differ, or None unless both have links."""
     if old.links is None or new.links is None:
         return None
     is_known = changes.numbers >= 0

@@ -18,17 +18,20 @@ _EMPTY = -1
 
 
 class Texts(NamedTuple):
+    """The buffers of an Arrow array of text."""
+
     offsets: Array
     data: Array
 
 
 def new_slots(count: int) -> Array:
+    """An empty table for so many ids."""
     return np.full((2 * count + 1, 2), _EMPTY, np.int64)
 
 
 @kernel
 def find_integers(slots: Array, ids: Array, insert: bool, out: Array) -> None:
-    """With `insert`, add the ids to the table, numbered by their place."""
+    """Find each id's number. With `insert`, add the ids to the table, numbered by their place."""
     for i in range(len(ids)):
         if i + _AHEAD < len(ids):
             prefetch(slots, 2 * _home(slots, ids[i + _AHEAD], 0))
@@ -40,7 +43,7 @@ def find_integers(slots: Array, ids: Array, insert: bool, out: Array) -> None:
 
 @kernel
 def find_dense(numbers: Array, lowest: int, ids: Array, out: Array) -> None:
-    """For ids that nearly fill a range, no hashing: numbers[id - lowest] is the answer."""
+    """Find the numbers of ids that nearly fill a range, without hashing: numbers[id - lowest] is the answer."""
     for i in range(len(ids)):
         # Compared before subtracting, which could overflow.
         out[i] = numbers[ids[i] - lowest] if lowest <= ids[i] <= lowest + (len(numbers) - 1) else -1
@@ -74,6 +77,7 @@ def find_texts(slots: Array, known: Texts, ids: Texts, keys: Array, insert: bool
 
 @inlined
 def _home(slots: Array, word: int, rest: int) -> int:
+    """The slot at which the search for a key starts."""
     mixed = word * _MIX + rest
     mixed = (mixed ^ (mixed >> 32)) * _MIX
     return ((mixed >> 32) & 0xFFFFFFFF) * len(slots) >> 32
@@ -89,6 +93,7 @@ def _probe(slots: Array, slot: int, word: int, rest: int) -> int:
 
 @inlined
 def _key(texts: Texts, i: int) -> tuple[int, int]:
+    """The two parts of a text's key: its bytes and length if it is short, and else its hash."""
     start, stop = texts.offsets[i], texts.offsets[i + 1]
     if stop - start <= _SHORT:
         return _word(texts.data, start, stop), _word(texts.data, start + 8, stop) | (stop - start) << 24

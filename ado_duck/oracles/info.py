@@ -2,17 +2,18 @@
 
 import re
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from ado_duck.core import sql
 from ado_duck.core.id_types import ID_TYPES
 from ado_duck.errors import AdoError, damaged
-from ado_duck.methods import DEFAULT, METHODS, method_of
+from ado_duck.methods import METHODS, method_of
+from ado_duck.methods.declarations import PathKind
 from ado_duck.options import Options
 from ado_duck.oracles.recipe import recorded_options
-from ado_duck.shapes import LINK_INFO, SHAPES
+from ado_duck.shapes import SHAPES
 
 if TYPE_CHECKING:
     from ado_duck.core.graphs.graph import Graph
@@ -20,6 +21,16 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 3
 Info = dict[str, Any]
+
+# The tables for routes and points, which an oracle of any shape may have, and their columns after `number`.
+LINK_TABLES = {
+    "links": ("source", "target", "weight", "along", "edge", "line", "is_backward", "is_best", "is_connector"),
+    "positions": ("lon", "lat", "junction"),
+    "lines": ("lons", "lats"),
+    "segments": ("ball", "line", "first_end", "last_end", "start", "stop", "x", "y", "z", "dx", "dy", "dz"),
+    "balls": ("parent", "x", "y", "z", "radius"),
+}  # fmt: skip
+LINK_INFO = ("edge_type", "along_column", "line_column", "has_coordinates")  # all NULL where there are none
 
 INFO_TYPES = dict(re.findall(r"(?m)^    (\w+) (\w+)", sql.render("tables:common", schema="", id_type="")))
 _PYTHON_TYPES: dict[str, type] = {
@@ -65,9 +76,9 @@ def describe(
         "format_version": FORMAT_VERSION,
         "shape": shape,
         "build_id": uuid.uuid4().hex,
-        "paths": paths if has_edges and (shape.endswith("labels") or SHAPES[shape].is_searched) else None,
+        "paths": paths if has_edges and SHAPES[shape].has_paths else None,
         "credit": None,
-        **{column: graph.links and getattr(graph.links, column) for column in LINK_INFO},
+        **link_info(graph),
     }
 
 
@@ -77,6 +88,7 @@ def provenance(edges: str | None, options: Options, qualified: Callable[[Any], s
 
 
 def times(seconds: float) -> Info:
+    """The columns that say when a build ended, which is now, and how long it took."""
     return {"built_at": datetime.now(UTC).replace(tzinfo=None), "build_seconds": seconds}
 
 
@@ -90,74 +102,71 @@ def checked_info(name: str, rows: list[Info]) -> Info:
             f"Oracle {name!r} has format version {version}, and this ado_duck reads up to "
             f"version {FORMAT_VERSION}. Upgrade ado_duck, or build the oracle again."
         )
-    if version == 1:
-        # Its pruned labels lack their shortcuts, so its paths take a search.
-        has_paths = str(info.get("shape")).endswith("labels") and (
-            info.get("edges") or info.get("source_column")
-        )
-        info = {
-            "reverse_weight_column": None,
-            "weighted": None,
-            "paths": "search" if has_paths else None,
-        } | info
-    if version in (1, 2):
-        info = info | dict.fromkeys(["qualified_input", "options", "credit", *LINK_INFO])
-    if (
-        version not in range(1, FORMAT_VERSION + 1)
-        or set(INFO_TYPES) - set(info)
-        or not all(
-            isinstance(info[column], _PYTHON_TYPES[kind] | None) for column, kind in INFO_TYPES.items()
-        )
-        or info["id_type"] not in ID_TYPES
-        or info["edge_type"] not in (None, *ID_TYPES)
-        or info["paths"] not in (None, "labels", "ancestors", "search")
-        or info["shape"] not in SHAPES
-        or not re.fullmatch("[0-9a-f]{32}", str(info["build_id"]))
-    ):
+    info = info | _missing_columns(info)
+    if version not in range(1, FORMAT_VERSION + 1) or not _is_well_formed(info):
         raise damaged(name, "its info table has been changed")
     method = METHODS.get(info["method"])
     return info | {"has_cover": method is not None and method.has_cover and info["restriction"] != "nearest"}
 
 
-def no_paths(info: Info) -> str:
-    if info["shape"].endswith("labels"):
-        return (
-            f"A matrix that is read in one pass leaves no edges for paths. Build with method {DEFAULT.name}."
+def _missing_columns(info: Info) -> Info:
+    """Values for the columns that the row's format did not have yet."""
+    version, columns = info.get("format_version"), Info()
+    if version in (1, 2):
+        columns |= dict.fromkeys(["qualified_input", "options", "credit", *LINK_INFO])
+    if version == 1:
+        layout = SHAPES.get(str(info.get("shape")))
+        has_paths = (
+            layout is not None and layout.has_paths and (info.get("edges") or info.get("source_column"))
         )
-    return lacking(info, "paths")
+        # Its pruned labels lack their shortcuts, so its paths take a search.
+        columns |= {"reverse_weight_column": None, "weighted": None, "paths": "search" if has_paths else None}
+    return columns
 
 
-def refusal(info: Info, question: str) -> str | None:
-    """Why the oracle cannot answer along, route, line, snap, travel or detour, if it cannot."""
-    if question == "detour" and (info["spanner"] or not SHAPES[info["shape"]].is_searched):
-        able = " or ".join(name for name, method in METHODS.items() if method.is_last_resort)
-        return (
-            f"Oracle {info['name']!r} has no detours, which take a search of all edges. Build with method {able}"
-            + (", and without a spanner." if info["spanner"] else ".")
-        )
-    if question in ("along", "route", "line") and info["paths"] is None:
-        return no_paths(info)
-    if question == "along" and info["along_column"] is None:
-        return (
-            f"Oracle {info['name']!r} has nothing to sum. Build it with along set to a column of the edges."
-        )
-    if question in ("line", "snap", "travel") and not info["has_coordinates"]:
-        return f"Oracle {info['name']!r} has no coordinates. Build it with coordinates set to a table of id, lon, lat."
-    if question == "travel" and info["sources"] is not None:
-        return f"Oracle {info['name']!r} answers only for its sources, and so not for points. Build it without sources."
-    return None
+def _is_well_formed(info: Info) -> bool:
+    """Whether each column has its type, and those that go into SQL or choose code have a value that we write."""
+    if set(INFO_TYPES) - set(info):
+        return False
+    return (
+        all(isinstance(info[column], _PYTHON_TYPES[kind] | None) for column, kind in INFO_TYPES.items())
+        and info["id_type"] in ID_TYPES
+        and info["edge_type"] in (None, *ID_TYPES)
+        and info["paths"] in (None, *get_args(PathKind))
+        and info["shape"] in SHAPES
+        and re.fullmatch("[0-9a-f]{32}", str(info["build_id"])) is not None
+    )
 
 
-def check_able(info: Info, question: str) -> None:
-    if reason := refusal(info, question):
-        raise AdoError(reason)
+def is_streamed_matrix(info: Info) -> bool:
+    """Whether the input was a matrix that was read in one pass, and so left no edges."""
+    method = METHODS.get(info["method"])
+    return (
+        info["source_column"] is None
+        and not info["edges"]
+        and method is not None
+        and method.reads_matrix_once
+    )
 
 
-def lacking(info: Info, what: str) -> str:
-    """The refusal of what only labels have."""
-    able = " or ".join(name for name, method in METHODS.items() if method.paths in ("labels", "ancestors"))
-    return f"Method {info['method']} has no {what}. Build with method {able}."
+def link_tables(info: Mapping[str, Any]) -> list[str]:
+    """The names of the tables for routes and points that an oracle has."""
+    if info.get("has_coordinates"):
+        return list(LINK_TABLES)
+    return ["links"] if info.get("edge_type") or info.get("along_column") else []
+
+
+def link_info(graph: "Graph") -> Info:
+    """The columns that describe a graph's links."""
+    return {column: getattr(graph.links, column) if graph.links else None for column in LINK_INFO}
 
 
 def schema_of(name: str) -> str:
+    """The schema that holds an oracle's tables."""
     return f"{name}_oracle"
+
+
+def guard(name: str, build_id: str) -> str:
+    """SQL that is true if this build is in the current database, and fails otherwise."""
+    schema = sql.identifier(schema_of(name))
+    return sql.render("macros:guard", schema=schema, name=sql.literal(name), build_id=sql.literal(build_id))

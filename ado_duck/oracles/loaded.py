@@ -2,30 +2,25 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.core.arrays import Array, Shortcuts
-from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.arrays import Array
 from ado_duck.core.graphs.input_edges import Links
 from ado_duck.errors import AdoError
 from ado_duck.oracles.id_lookup import Texts, find_dense, find_integers, find_texts, new_slots
+from ado_duck.shapes.common.network import Network
 from ado_duck.shapes.shape import Shape
 
 _Finder = Callable[[pa.Array, Array], None]
 _Derived = TypeVar("_Derived")
 
 
-class Network(NamedTuple):
-    """By the shape's vertex numbers, so the graph's edges are in no particular order."""
-
-    graph: Graph
-    shortcuts: Shortcuts
-
-
 class Loaded:
+    """One build of an oracle, which any number of threads and connections may ask."""
+
     def __init__(
         self, info: dict[str, Any], ids: pa.Array, shape: Shape, network: Network | None = None
     ) -> None:
@@ -44,9 +39,15 @@ class Loaded:
 
     @property
     def links(self) -> Links:
+        """The input's edges, of an oracle that has them and its network loaded."""
         assert self.network is not None
         assert self.network.graph.links is not None
         return self.network.graph.links
+
+    @property
+    def follows_labels(self) -> bool:
+        """Whether its paths are found by following its labels, as against a search."""
+        return self.info["paths"] not in (None, "search")
 
     def numbers(self, ids: pa.Array) -> Array:
         """The vertex number of each id; -1 for NULL and for an unknown id."""
@@ -63,7 +64,7 @@ class Loaded:
 
 def _integer_finder(known: Array) -> _Finder:
     lowest, highest = (int(known.min()), int(known.max())) if len(known) else (0, -1)
-    if highest - lowest < 8 * len(known):  # no larger than the hash table
+    if highest - lowest < 8 * len(known):  # The array is then no larger than the hash table.
         numbers = np.full(highest - lowest + 1, -1, np.int32)
         numbers[known - lowest] = np.arange(len(known))
         return lambda ids, out: find_dense(numbers, lowest, _integers(ids), out)
@@ -93,5 +94,5 @@ def _texts(ids: pa.Array) -> Texts:
 
 def _view(buffer: pa.Buffer | None, dtype: type, start: int, count: int) -> Array:
     array: Array = np.frombuffer(buffer or b"", dtype)[start : start + count]
-    array.flags.writeable = False  # always, or numba compiles a kernel for each kind
+    array.flags.writeable = False  # Were only some read-only, numba would compile a kernel for each kind.
     return array

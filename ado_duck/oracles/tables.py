@@ -1,7 +1,6 @@
 """An oracle to and from Arrow tables, wherever they are kept. docs/format.md describes them."""
 
 import contextlib
-import pkgutil
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -13,28 +12,30 @@ from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import damaged
 from ado_duck.oracles.checksums import Checksums, checksums_of, info_checksum, key_columns
 from ado_duck.oracles.edge_tables import read_links
-from ado_duck.oracles.loaded import Loaded, Network
-from ado_duck.shapes import SHAPES
+from ado_duck.oracles.loaded import Loaded
 from ado_duck.shapes.common.lists import check_range, values_of
+from ado_duck.shapes.common.network import Network
+from ado_duck.shapes.common.reader import Damaged
 from ado_duck.shapes.restricted import Restricted
-from ado_duck.shapes.shape import Damaged, Shape
+from ado_duck.shapes.shape import stored_class
 
 # Gives some columns of a table, with ids as int64 or text. It raises Damaged if they are not there.
 Fetch = Callable[[str, Sequence[str]], pa.Table]
 
 
 def tables_of(oracle: Loaded) -> dict[str, pa.Table]:
-    """All but info."""
+    """The rows of all tables but info."""
     return with_checksums(plain_tables(oracle), oracle.info, {})
 
 
 def plain_tables(oracle: Loaded) -> dict[str, pa.Table]:
-    """All but info and checksums."""
+    """The rows of all tables but info and checksums."""
     assert oracle.network is not None
     return network_tables(oracle.network) | oracle.shape.tables()
 
 
 def network_tables(network: Network) -> dict[str, pa.Table]:
+    """The rows of the tables that do not depend on the shape."""
     graph, shortcuts = network
     return {
         "vertices": pa.table({"number": np.arange(len(graph.ids), dtype=np.int32), "vertex": graph.ids}),
@@ -56,7 +57,7 @@ def network_tables(network: Network) -> dict[str, pa.Table]:
 def with_checksums(
     tables: dict[str, pa.Table], info: dict[str, Any], of_others: Checksums
 ) -> dict[str, pa.Table]:
-    """`of_others` are the checksums of tables that are written elsewhere."""
+    """The tables, and one of their checksums. `of_others` are those of tables that are written elsewhere."""
     checksums = of_others | info_checksum(info)
     for table, rows in tables.items():
         checksums |= checksums_of(table, rows)
@@ -66,6 +67,7 @@ def with_checksums(
 
 
 def export_again(folder: object) -> str:
+    """The advice for a damaged export."""
     return f"Copy or export it again in place of {folder}"
 
 
@@ -78,7 +80,7 @@ class StoredOracle:
         """`folder` is that of an export."""
         self._advice = [] if folder is None else [export_again(folder)]
         self._fetch, self.info, self.is_whole = fetch, info, is_whole
-        self.checksums: Checksums | None = None  # version 1 has none
+        self.checksums: Checksums | None = None  # Format 1 has none.
         with self.reporting_damage():
             if info["format_version"] > 1:
                 rows = fetch("checksums", ["table_name", "column_name", "checksum"]).to_pylist()
@@ -88,6 +90,7 @@ class StoredOracle:
             self._compare(info_checksum(info))
 
     def __call__(self, table: str, *columns: str) -> pa.Table:
+        """The table's keys and these columns, checked, and sorted by the keys."""
         keys = key_columns(table)
         rows = self._fetch(table, [*keys, *columns])
         if self.checksums is not None:
@@ -101,10 +104,11 @@ class StoredOracle:
         return rows if (combined[1:] >= combined[:-1]).all() else rows.take(np.argsort(combined))
 
     def has(self, table: str) -> bool:
+        """Whether a table was written. It cannot tell in format 1."""
         return any(name == table for name, _ in self.checksums or ())
 
     def oracle(self) -> Loaded:
-        """Without its network, unless it is read whole."""
+        """The oracle in memory. It lacks its network, unless it is read whole."""
         info = self.info
         with self.reporting_damage():
             vertices = self("vertices", "vertex")
@@ -115,8 +119,7 @@ class StoredOracle:
                 or not np.array_equal(values_of(vertices["number"]), np.arange(n))
             ):
                 raise Damaged("vertices are missing or added")
-            read = pkgutil.resolve_name(SHAPES[info["shape"]].shape_class).from_tables
-            shape: Shape = read(self, n) if info["sources"] is None else Restricted.from_tables(self, n, read)
+            shape = (stored_class(self) if info["sources"] is None else Restricted).from_tables(self, n)
             if shape.entries != info["entries"]:
                 raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']}")
         oracle = Loaded(info, ids, shape)
@@ -125,6 +128,7 @@ class StoredOracle:
         return oracle
 
     def network(self, oracle: Loaded) -> Network:
+        """The oracle's edges, shortcuts and links."""
         with self.reporting_damage():
             *ends, column = self("edges", "weight").columns
             sources, targets = (oracle.numbers(end.combine_chunks()) for end in ends)
@@ -155,13 +159,8 @@ class StoredOracle:
 
     @contextlib.contextmanager
     def reporting_damage(self) -> Iterator[None]:
+        """Turn what damaged tables raise, a column's changed type too, into an error for the user."""
         try:
             yield
-        except (
-            Damaged,
-            KeyError,
-            TypeError,
-            ValueError,
-            pa.ArrowNotImplementedError,
-        ) as error:  # a changed type too
+        except (Damaged, KeyError, TypeError, ValueError, pa.ArrowNotImplementedError) as error:
             raise damaged(self.info["name"], str(error).splitlines()[0], *self._advice) from error

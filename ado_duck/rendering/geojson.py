@@ -12,33 +12,34 @@ import shapely
 from ado_duck.core import sql
 from ado_duck.core.arrays import Array
 from ado_duck.oracles.edge_tables import line_points
-from ado_duck.questions.isochrones import Places, Reach, Route
+from ado_duck.questions.answers.isochrones import Isochrones, Places, Route
 from ado_duck.rendering.legend import ROUTE, UNREACHED, Legend
 
 
-def geojson(reach: Reach, route: Route | None) -> bytes:
-    oracle = reach.oracle
+def geojson(isochrones: Isochrones, route: Route | None) -> bytes:
+    """The streets with their distances, the origins, and perhaps a route and its goal."""
+    oracle = isochrones.oracle
     offsets, points = line_points(oracle.links)
-    origins, distances = reach.on_lines(np.arange(len(offsets) - 1), 0.5)
-    legend = Legend.of(reach, distances)
+    origins, distances = isochrones.on_lines(np.arange(len(offsets) - 1), 0.5)
+    legend = Legend.of(isochrones, distances)
     streets = {
         "line": np.arange(len(origins)),
         "geometry": pa.array(_geometries(offsets, points), pa.large_string()),
         "distance": pa.array(distances, mask=origins < 0),
-        "nearest": reach.origins.ids.take(pa.array(origins, mask=origins < 0)),
+        "nearest": isochrones.origins.ids.take(pa.array(origins, mask=origins < 0)),
         "stroke": np.array([*legend.colours, UNREACHED])[legend.bands(distances)],
     }
     with contextlib.closing(duckdb.connect()) as con:
         con.register("streets", pa.table(streets))
         con.register("links", oracle.links.tables["links"])
         features = sql.arrow(con, sql.render("geojson:streets")).column(0).to_pylist()
-    features += _markers(reach.origins, "origin", "#1c1e21")
+    features += _markers(isochrones.origins, "origin", "#1c1e21")
     if route:
         [line] = _geometries(np.array([0, len(route.points)]), route.points)
         about = {
             "kind": "route",
             "distance": route.distance,
-            "nearest": reach.origins.ids[route.origin].as_py(),
+            "nearest": isochrones.origins.ids[route.origin].as_py(),
         }
         features += [_feature(json.loads(line), about | {"stroke": ROUTE, "stroke-width": 5})]
         features += _markers(route.goal, "goal", ROUTE)
@@ -66,6 +67,7 @@ def _feature(geometry: dict[str, Any], properties: dict[str, Any]) -> str:
 
 
 def _geometries(offsets: Array, points: Array) -> Array:
+    """The GeoJSON of each of some lines, given as compressed rows."""
     owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
     lines = shapely.linestrings(np.c_[points.real, points.imag].round(9), indices=owners)
     for line in np.unique(owners[1:][(np.abs(np.diff(points.real)) > 180) & (np.diff(owners) == 0)]):
@@ -74,7 +76,7 @@ def _geometries(offsets: Array, points: Array) -> Array:
 
 
 def _cut_at_180(points: Array) -> Any:
-    """A viewer would draw the step from 179 to -179 around the world.
+    """A line in parts, as a viewer would draw the step from 179 to -179 around the world.
 
     >>> _cut_at_180(np.array([179 + 0j, -179 + 2j])).wkt
     'MULTILINESTRING ((179 0, 180 1), (-180 1, -179 2))'

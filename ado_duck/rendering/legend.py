@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.questions.isochrones import Reach
+from ado_duck.questions.answers.isochrones import Isochrones
 
 UNREACHED, ROUTE = "#c9ccd1", "#0a84ff"
 # From near to far, and ever darker, so that the order holds in grey and for the colour-blind.
@@ -15,23 +15,26 @@ _COVERED = 0.98  # of the distances, so that a few remote streets do not take mo
 
 
 class Legend(NamedTuple):
+    """The bands of distance that a map tells apart."""
+
     unit: str
     scale: float  # the weight of one unit
     bounds: Array  # of the bands, in units. The last band also takes all that is beyond
     colours: list[str]
 
     @classmethod
-    def of(cls, reach: Reach, distances: Array) -> "Legend":
-        info, reached = reach.oracle.info, distances[np.isfinite(distances)]
+    def of(cls, isochrones: Isochrones, distances: Array) -> "Legend":
+        """Round bands that suit these distances."""
+        info, reached = isochrones.oracle.info, distances[np.isfinite(distances)]
         top = float(np.quantile(reached, _COVERED)) if len(reached) else 0
-        if reach.radius < 2 * top:
-            top = reach.radius
+        if isochrones.radius < 2 * top:
+            top = isochrones.radius
         unit, scale = info["weight_column"] if info["weighted"] and info["weight_column"] else "edges", 1
         if unit.lower() == "seconds" and top >= 180:
             unit, scale = "minutes", 60
         top = top / scale or 1
         step = round_number(top / _MOST_BANDS)
-        bounds = np.minimum(np.arange(np.ceil(top / step) + 1) * step, reach.radius / scale or 1)
+        bounds = np.minimum(np.arange(np.ceil(top / step) + 1) * step, isochrones.radius / scale or 1)
         stops = np.linspace(0, len(_RAMP) - 1, len(bounds) - 1)
         channels = [np.interp(stops, np.arange(len(_RAMP)), one).astype(int) for one in _RAMP.T]
         return cls(
@@ -39,14 +42,14 @@ class Legend(NamedTuple):
         )
 
     def bands(self, distances: Array) -> Array:
-        """Each one's place among the colours, or -1 if it is infinite."""
+        """Each distance's place among the colours, or -1 if it is infinite."""
         return np.where(
             np.isfinite(distances), np.searchsorted(self.bounds[1:-1], distances / self.scale), -1
         )
 
 
 def round_number(least: float) -> float:
-    """The next of 1, 2, 5, 10, 20 and so on.
+    """The least of 1, 2, 5, 10, 20 and so on that is at least so large.
 
     >>> round_number(0.3), round_number(20), round_number(51)
     (0.5, 20.0, 100.0)

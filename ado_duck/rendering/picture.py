@@ -14,7 +14,7 @@ from ado_duck.core.arrays import Array
 from ado_duck.core.sphere import RADIUS, degrees, vectors
 from ado_duck.maps.segments import pieces
 from ado_duck.oracles.edge_tables import line_points
-from ado_duck.questions.isochrones import Places, Reach, Route
+from ado_duck.questions.answers.isochrones import Isochrones, Places, Route
 from ado_duck.rendering.legend import ROUTE, UNREACHED, Legend, round_number
 
 _SIDE, _NARROWEST = 9.0, 6.0  # inches, of the map itself
@@ -28,7 +28,7 @@ _STYLE: Any = {"text.usetex": False, "text.parse_math": False, "agg.path.chunksi
 
 
 class _Projection:
-    """Azimuthal and equidistant, in metres. Shapes are true around its centre, wherever on Earth that is."""
+    """An azimuthal equidistant projection, in metres. Shapes are true around its centre, wherever that is."""
 
     def __init__(self, around: Array) -> None:
         centre = degrees(around.mean(axis=0))
@@ -40,17 +40,17 @@ class _Projection:
         return RADIUS * np.arctan2(np.hypot(east, north), up) * np.exp(1j * np.arctan2(north, east))
 
 
-def picture(reach: Reach, route: Route | None, kind: str) -> bytes:
-    """`kind` is png, svg or pdf."""
-    offsets, points = line_points(reach.oracle.links)
+def picture(isochrones: Isochrones, route: Route | None, kind: str) -> bytes:
+    """The contents of a file with the map. `kind` is png, svg or pdf."""
+    offsets, points = line_points(isochrones.oracle.links)
     corners = vectors(points)
     longest = np.ptp(corners, axis=0).max() / _PIECES_ACROSS
     lines, starts, stops, ends = pieces(offsets, points, np.arange(len(offsets) - 1), longest)
-    distances = reach.on_lines(lines, (starts + stops) / 2)[1]
-    legend = Legend.of(reach, distances)
+    distances = isochrones.on_lines(lines, (starts + stops) / 2)[1]
+    legend = Legend.of(isochrones, distances)
 
-    marked = [reach.origins.points, *([route.points, route.goal.points] if route else [])]
-    streets = ends[:, distances < np.inf] if reach.radius < np.inf else ends
+    marked = [isochrones.origins.points, *([route.points, route.goal.points] if route else [])]
+    streets = ends[:, distances < np.inf] if isochrones.radius < np.inf else ends
     shown = np.r_[streets.reshape(-1, 3), vectors(np.concatenate(marked))]
     project = _Projection(shown)
     with matplotlib.rc_context(_STYLE):
@@ -59,19 +59,22 @@ def picture(reach: Reach, route: Route | None, kind: str) -> bytes:
         if route:
             line = project(vectors(route.points))
             axes.plot(line.real, line.imag, color=ROUTE, linewidth=2.8, path_effects=_halo(5.2), zorder=3)
-            tips = np.r_[reach.origins.points[route.origin], route.goal.points][:: -1 if reach.inward else 1]
+            tips = np.r_[isochrones.origins.points[route.origin], route.goal.points][
+                :: -1 if isochrones.inward else 1
+            ]
             walks = np.array([project(vectors(tips)), line[[0, -1]]])
             axes.plot(walks.real, walks.imag, ":", color=ROUTE, linewidth=1.6, zorder=3)
             _draw_places(axes, project, route.goal, ROUTE)
-        _draw_places(axes, project, reach.origins, _INK)
+        _draw_places(axes, project, isochrones.origins, _INK)
         _draw_scale(axes)
         _draw_legend(figure, legend, distances)
-        _write_words(figure, reach, route, legend)
+        _write_words(figure, isochrones, route, legend)
         figure.savefig(file := io.BytesIO(), format=kind, dpi=160, facecolor="white")
     return file.getvalue()
 
 
 def _frame(shown: Array) -> tuple[Figure, Any]:
+    """An empty figure, whose map has room for these projected points."""
     box = np.array([[shown.real.min(), shown.imag.min()], [shown.real.max(), shown.imag.max()]])
     extent = np.maximum(box[1] - box[0], 100) * 1.1
     metres_an_inch = extent.max() / _SIDE
@@ -85,11 +88,12 @@ def _frame(shown: Array) -> tuple[Figure, Any]:
 
 
 def _axes(figure: Figure, *inches: float) -> Any:
+    """New axes at a left and bottom edge, with a width and a height."""
     return figure.add_axes(tuple(np.array(inches) / np.tile(figure.get_size_inches(), 2)))
 
 
 def _draw_streets(axes: Any, ends: Array, bands: Array, legend: Legend) -> None:
-    """Thinner if they lie closer. Each colour is one line with gaps, which is far faster than many."""
+    """Draw the streets, thinner if they lie closer. A colour is one line with gaps, which is far faster than many."""
     (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
     is_seen = (left < ends.real) & (ends.real < right) & (low < ends.imag) & (ends.imag < high)
     inches = ends[:, is_seen.any(axis=0)] * _SIDE / max(right - left, high - low)
@@ -156,13 +160,15 @@ def _draw_legend(figure: Figure, legend: Legend, distances: Array) -> None:
         swatch.spines[:].set_visible(False)
 
 
-def _write_words(figure: Figure, reach: Reach, route: Route | None, legend: Legend) -> None:
+def _write_words(figure: Figure, isochrones: Isochrones, route: Route | None, legend: Legend) -> None:
+    """Write the title, the notes below it, and the credit."""
+
     def write(x: float, y: float, words: str, **style: Any) -> None:
         figure.text(x / figure.get_figwidth(), y / figure.get_figheight(), words, **style)
 
-    info, ids, top = reach.oracle.info, reach.origins.ids, figure.get_figheight()
+    info, ids, top = isochrones.oracle.info, isochrones.origins.ids, figure.get_figheight()
     origins = _printable(ids[0].as_py(), 30) if len(ids) == 1 else f"the nearest of {len(ids):,} places"
-    title = f"{_printable(legend.unit, 20)} {'to' if reach.inward else 'from'} {origins}"
+    title = f"{_printable(legend.unit, 20)} {'to' if isochrones.inward else 'from'} {origins}"
     write(_MARGIN, top - 0.37, title[0].upper() + title[1:], size=14, weight="bold")
     notes = [f"Oracle {info['name']}"] + [f"not exact (method {info['method']})"] * (info["stretch"] != 1)
     if route:
@@ -181,6 +187,7 @@ def _write_words(figure: Figure, reach: Reach, route: Route | None, legend: Lege
 
 
 def _halo(width: float) -> list[Any]:
+    """A white edge, which keeps a line or text legible over streets."""
     return [withStroke(linewidth=width, foreground="white")]
 
 

@@ -7,13 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from ado_duck.errors import AdoError
-from ado_duck.questions.evaluation import Sample
+from ado_duck.questions.answers.evaluation import Sample
 
 _COLOURS = {"random": "#0072b2", "near": "#d55e00"}
 _BINS = 12
 
 
 def save_plot(samples: dict[str, Sample], info: dict[str, Any], path: str) -> None:
+    """Draw how the samples' stretch is spread, and how it depends on the distance."""
     figure = Figure(figsize=(11, 4.4), layout="constrained")
     spread, by_distance = figure.subplots(1, 2)
     worst, pairs = 1.0, 1
@@ -55,7 +56,7 @@ def save_plot(samples: dict[str, Sample], info: dict[str, Any], path: str) -> No
 
 
 def _draw_by_distance(axes: Any, sample: Sample, name: str) -> None:
-    """A dot for each pair, and the mean in bins of about equally many."""
+    """Draw a dot for each pair, and the mean in bins of about equally many."""
     truth, stretches = (column[np.isfinite(sample.stretches)] for column in (sample.truth, sample.stretches))
     if not len(truth):
         return

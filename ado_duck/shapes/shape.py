@@ -1,62 +1,93 @@
-"""What every method ends in."""
+"""What every method ends in: an oracle's arrays, and what they can be asked."""
 
-from typing import Any, NamedTuple, Protocol
+import pkgutil
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, Bunches, Shortcuts
+from ado_duck.shapes import SHAPES
+from ado_duck.shapes.common.network import ArcSums, Network, PairSums, PathFinder
+from ado_duck.shapes.common.reader import Reader
+from ado_duck.shapes.layout import Layout
+
+if TYPE_CHECKING:
+    from ado_duck.shapes.common.targets import TargetList, Targets
 
 
-class Shape(Protocol):
-    """An oracle's arrays, over vertices numbered from 0. Its SQL is in sql/shapes/<name>.sql.
+class Shape(ABC):
+    """An oracle's arrays, over vertices numbered from 0. All its methods are safe on several threads.
 
-    Its class has `from_tables(read, vertex_count)`, the reverse of `tables`, which raises Damaged rather than
-    let a kernel read out of bounds. It may have `exported_tables`, if other engines need others than `tables`.
+    The kernels for paths and sets are imported on first use, since most processes ask only for distances.
     """
 
-    name: str
+    layout: Layout
     entries: int
     sql_values: dict[str, object]  # for the blanks in its SQL
-    hub_count: int  # 0 if its answers come through no hubs
+    hub_count = 0  # of `labels`; 0 if it has none
+    is_source: Array | None = None  # by vertex, if it answers only the pairs with an end among some sources
 
-    def distances(self, sources: Array, targets: Array) -> Array:
-        """Takes int32 vertex numbers; -1 gives NaN. Safe on several threads."""
+    @classmethod
+    @abstractmethod
+    def from_tables(cls, read: Reader, vertex_count: int) -> Self:
+        """The reverse of `tables`. It raises Damaged rather than let a kernel read out of bounds."""
 
+    @abstractmethod
     def tables(self) -> dict[str, pa.Table]:
         """The rows to store, by table name."""
 
+    def exported_tables(self) -> dict[str, pa.Table]:
+        """The rows to export, where other engines need others than those that are stored."""
+        return self.tables()
 
-class WithBunches(Shape, Protocol):
+    @abstractmethod
+    def distances(self, sources: Array, targets: Array) -> Array:
+        """The answer for each pair of int32 vertex numbers. A number of -1 gives NaN."""
+
+    def detours(self, sources: Array, targets: Array) -> Array:
+        """As `distances`, each without the edge from its source to its target, if the layout `is_searched`."""
+        raise NotImplementedError
+
     def labels(self, vertices: Array, inward: bool) -> tuple[Bunches, Array]:
         """Bunches, and the row of each vertex, such that the least sum at a shared hub is just the answer.
 
         A pair's source takes its label with `inward` false, and its target with true.
         """
+        raise NotImplementedError
+
+    def targets(self, wanted: "TargetList") -> "Targets":
+        """A list of targets, made ready for the distances from many sources."""
+        from ado_duck.shapes.common.hub_targets import ByHub
+        from ado_duck.shapes.common.targets import PairByPair
+
+        if self.hub_count:
+            return ByHub(wanted, self.hub_count, self.labels, self.is_source)
+        return PairByPair(wanted, self.distances)
+
+    def path_finder(self, network: Network, follows_labels: bool) -> PathFinder:
+        """A function that gives paths. Unless the labels lead along the network's arcs, each takes a search."""
+        from ado_duck.shapes.common.searched_paths import searching_finder
+
+        return searching_finder(network)
+
+    def path_summer(self, network: Network, sum_arcs: ArcSums) -> PairSums | None:
+        """A function that sums a value over paths that follow the labels, without unpacking them, if it can."""
+        return None
 
 
-class Reader(Protocol):
-    info: dict[str, Any]
-    is_whole: bool  # whether the shape is to be stored again, and so needs what no lookup does
-
-    def has(self, table: str) -> bool:
-        """Whether the table was written. It cannot tell in format 1."""
-
-    def __call__(self, table: str, *columns: str) -> pa.Table:
-        """The table's keys and these columns, sorted by the keys."""
-
-
-class Damaged(Exception):
-    """The stored tables are not as they were written."""
+def stored_class(read: Reader) -> type[Shape]:
+    """The class of the shape whose tables these are."""
+    shape_class: type[Shape] = pkgutil.resolve_name(SHAPES[read.info["shape"]].shape_class)
+    return shape_class
 
 
 class Built(NamedTuple):
+    """What a method returns."""
+
     shape: Shape
     order: Array  # the graph's vertex for each of the shape's numbers
     stretch: float | None
     k: int | None
     shortcuts: Shortcuts | None = None  # that the labels' ways use besides edges
     method: str | None = None  # if the options do not tell
-
-
-def tables_to_export(shape: Shape) -> dict[str, pa.Table]:
-    return getattr(shape, "exported_tables", shape.tables)()

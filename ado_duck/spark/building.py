@@ -35,20 +35,18 @@ from ado_duck.methods import parse_options
 from ado_duck.methods.thorup_zwick import METHOD
 from ado_duck.methods.thorup_zwick.blocks import Plan, assembled, parcels
 from ado_duck.methods.thorup_zwick.building import hierarchies
-from ado_duck.options import Options
+from ado_duck.options import Options, Use, options_outside
 from ado_duck.oracles.checksums import Checksums, checksums_of
 from ado_duck.oracles.info import PUBLIC_INFO, Info, describe, provenance, times
-from ado_duck.oracles.loaded import Network
 from ado_duck.oracles.tables import network_tables
-from ado_duck.shapes.labels.pivots import pivot_table
+from ado_duck.shapes.common.network import Network
+from ado_duck.shapes.labels.pivots import PivotLabels, pivot_table
 from ado_duck.spark.folder import Folder
 from ado_duck.spark.lookups import column_of
 from ado_duck.spark.parallel import build_by_joins
 
-_FILE_OPTIONS = ("matrix", "vertex_label", "profile")
-_LOCAL_OPTIONS = ("sources", "spanner", "directed", "coordinates", "edge_id", "along", *_FILE_OPTIONS)
 _TASKS_A_CORE = 2
-_BLOCKS_A_TASK = 8  # at most; a task's failure costs its work
+_BLOCKS_A_TASK = 8  # A task's failure costs its work, so it has no more.
 
 
 def build(edges: DataFrame, out_dir: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
@@ -62,9 +60,9 @@ def build(edges: DataFrame, out_dir: str | os.PathLike[str], **options: Any) -> 
         raise AdoError(f"edges must be a Spark DataFrame, not a {type(edges).__name__}.")
     hopset = options.pop("hopset", None)
     checked = parse_options({"method": METHOD.name} | options) if not options.get("directed") else None
-    if checked is None or checked.method != METHOD.name or any(_is_set(checked, o) for o in _LOCAL_OPTIONS):
+    if checked is None or checked.method != METHOD.name or checked.misplaced(Use.SPARK):
         raise AdoError(
-            f"Spark builds method {METHOD.name!r}, and without {', '.join(_LOCAL_OPTIONS)}. "
+            f"Spark builds method {METHOD.name!r}, and without {', '.join(options_outside(Use.SPARK))}. "
             "For anything else, build in DuckDB and export the oracle."
         )
     place = Folder(edges.sparkSession, out_dir)
@@ -78,6 +76,7 @@ def build(edges: DataFrame, out_dir: str | os.PathLike[str], **options: Any) -> 
 
 
 def _build_collected(edges: DataFrame, place: Folder, checked: Options) -> Info:
+    """Build with the graph on the driver, and its clusters grown on the executors."""
     started = time.perf_counter()
     graph, origin = _collect(edges, checked)
     check_size(len(graph.ids), len(graph.weights), checked.max_memory or math.inf)
@@ -92,7 +91,7 @@ def _build_collected(edges: DataFrame, place: Folder, checked: Options) -> Info:
             entries, checksums = _write_bunches(edges.sparkSession, plan, folder)
             if entries <= most_entries:
                 break
-        info = describe(graph, origin, checked, "pivot_labels", entries, 2 * k - 1, k)
+        info = describe(graph, origin, checked, PivotLabels.layout.name, entries, 2 * k - 1, k)
         info |= provenance(None, checked, lambda _: None) | times(time.perf_counter() - started)
         tables = network_tables(Network(graph.renumbered(layout.order), Shortcuts.none()))
         for table, rows in sealed(tables | {"pivots": pivot_table(pivots)}, info, checksums).items():
@@ -100,13 +99,8 @@ def _build_collected(edges: DataFrame, place: Folder, checked: Options) -> Info:
     return info
 
 
-def _is_set(options: Options, option: str) -> bool:
-    value = getattr(options, option)
-    return value is not None and value is not False
-
-
 def _collect(edges: DataFrame, options: Options) -> tuple[Graph, Origin]:
-    """Only the columns that matter come to the driver."""
+    """The graph on the driver, to which only the columns that matter come."""
     numeric = [field.name for field in edges.schema if isinstance(field.dataType, types.NumericType)]
     names = columns_that_matter(edges.columns, numeric, options)
     rows = edges.select(*(column_of(edges, name) for name in names)).toArrow()
@@ -134,7 +128,7 @@ class _ByBlock(AccumulatorParam):
 
 
 def _write_bunches(spark: Any, plan: Plan, folder: Folder) -> tuple[int, Checksums]:
-    """Returns the number of entries, and their checksums."""
+    """Grow the bunches and write their table. Returns the number of entries, and their checksums."""
     context, n = spark.sparkContext, plan.graph.vertex_count
     shipped, receipts = context.broadcast(plan), context.accumulator({}, _ByBlock())
     least = _TASKS_A_CORE * context.defaultParallelism

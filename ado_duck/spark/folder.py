@@ -11,12 +11,12 @@ from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
 
+from ado_duck.checks import local_folder
 from ado_duck.errors import AdoError
 from ado_duck.exports.folder import exported_info, read_table, staged, write_table
 from ado_duck.exports.lookup import for_hadoop
-from ado_duck.options import local_folder
 from ado_duck.oracles.info import Info
-from ado_duck.shapes.shape import Damaged
+from ado_duck.shapes.common.reader import Damaged
 
 _FILE_BYTES = 128 << 20
 

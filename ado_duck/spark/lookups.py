@@ -9,17 +9,16 @@ from pyspark.sql import Column, DataFrame, SparkSession, types
 from pyspark.sql import functions as F
 from sqlglot import exp
 
+from ado_duck.checks import byte_count
 from ado_duck.core import id_types
 from ado_duck.errors import AdoError, damaged, not_one_of
 from ado_duck.exports.lookup import check_dialect, lookup_query, tables_read
 from ado_duck.inputs.columns.ends import find_endpoints
-from ado_duck.options import byte_count
 from ado_duck.oracles.info import Info
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.tables import StoredOracle, export_again
 from ado_duck.shapes import SHAPES
-from ado_duck.shapes.matrix import BLOCK
-from ado_duck.shapes.shape import Damaged
+from ado_duck.shapes.common.reader import Damaged
 from ado_duck.spark.budget import python_memory
 from ado_duck.spark.folder import Folder
 
@@ -67,7 +66,7 @@ def distances(
 
 
 def column_of(frame: DataFrame, name: str) -> Column:
-    """Even if the name has dots in it."""
+    """A frame's column, even if its name has dots in it."""
     return frame["`" + name.replace("`", "``") + "`"]
 
 
@@ -92,7 +91,7 @@ def key_of(pairs: DataFrame, name: str, id_type: str) -> Column:
 
 
 def _fits(spark: SparkSession, info: Info, max_memory: str | float | None) -> bool:
-    """Each of an executor's cores has a Python process, and each of those a copy."""
+    """Whether an executor can hold a copy of the oracle for each of its cores, each of which has a Python process."""
     conf, context = spark.sparkContext.getConf(), spark.sparkContext
     budget = (
         python_memory(dict(conf.getAll())) if max_memory is None else byte_count("max_memory", max_memory)
@@ -103,15 +102,16 @@ def _fits(spark: SparkSession, info: Info, max_memory: str | float | None) -> bo
 
 
 def _counted_tables(folder: Folder, info: Info) -> dict[str, DataFrame]:
-    """A join reads too little to verify checksums, but a file that is missing or doubled shows in the counts."""
+    """The tables to join. A join reads too little for checksums, but a lost or doubled file shows in the counts."""
     try:
         frames = {table: folder.frame(table) for table in tables_read(info)}
     except Damaged as error:
         raise damaged(info["name"], error, export_again(folder)) from None
     for table, frame in frames.items():
-        has_sources_only = info["restriction"] == "nearest" and table not in ("vertices", "sources")
-        expected = info["sources" if has_sources_only else "vertices"]
-        if frame.count() != (-(-info["entries"] // BLOCK) if table == "matrix" else expected):
+        is_by_vertex = table in ("vertices", "sources")
+        if frame.count() != (
+            info["vertices"] if is_by_vertex else SHAPES[info["shape"]].exported_row_count(info)
+        ):
             raise damaged(info["name"], f"rows of {table} are missing or repeated", export_again(folder))
     return frames
 
@@ -132,6 +132,7 @@ class _Shipped:
 
 
 def _compiled_lookup(spark: SparkSession, folder: Folder, info: Info) -> Any:
+    """A Spark function that answers from a broadcast copy of the oracle."""
     key = spark.sparkContext.applicationId, info["build_id"]
     shipped = _last_broadcast.get(key)
     if shipped is None:

@@ -22,10 +22,10 @@ from ado_duck.inputs.origin import Origin
 from ado_duck.methods.hopset.rounds import NOISE
 from ado_duck.methods.thorup_zwick.building import sampling_plan
 from ado_duck.options import Options
-from ado_duck.oracles import loaded
 from ado_duck.oracles.checksums import Checksums, checksums_of
 from ado_duck.oracles.info import Info, describe, provenance, times
 from ado_duck.oracles.tables import network_tables
+from ado_duck.shapes.common import network as edges_and_shortcuts
 from ado_duck.spark.checking import as_frame, checked_arcs, checked_edges
 from ado_duck.spark.folder import Folder
 from ado_duck.spark.network import Network, joined_to, written_network
@@ -57,7 +57,7 @@ def build_by_joins(edges: DataFrame, hopset: Any, place: Folder, options: Option
             info["paths"] = "search"
         checksums = _checksums(folder, ["vertices", "edges", "bunches", "pivots"])
         info |= provenance(None, options, lambda _: None) | times(time.perf_counter() - started)
-        shortcuts = network_tables(loaded.Network(nothing, Shortcuts.none()))["shortcuts"]
+        shortcuts = network_tables(edges_and_shortcuts.Network(nothing, Shortcuts.none()))["shortcuts"]
         for table, rows in sealed({"shortcuts": shortcuts}, info, checksums).items():
             folder.write(table, rows)
     return info

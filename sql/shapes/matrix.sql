@@ -14,3 +14,15 @@ FROM (
     ) _ado_ends
 ) _ado_cell
 JOIN ${schema}.matrix _ado_x ON _ado_x.number = (_ado_place // ${block})::INTEGER
+
+-- name: exported_block
+-- This section and the next two are for exported.sql, in Spark's dialect.
+LEFT JOIN matrix ON matrix.number = shiftright(${place}, ${block_bits})
+
+-- name: exported_distance
+element_at(matrix.distances, CAST(${place} % ${block} + 1 AS INT))
+
+-- name: exported_place
+-- The place of a pair in the matrix's lower triangle. In PostgreSQL the shift is an operator, and needs its parentheses.
+((shiftright(CAST(greatest(u.stand_in, v.stand_in) AS BIGINT) * (greatest(u.stand_in, v.stand_in) + 1), 1))
+    + least(u.stand_in, v.stand_in))

@@ -244,7 +244,7 @@ def test_a_failure_while_writing_changes_nothing(con, monkeypatch, name):
     rows(con, "CALL ado_build('edges'); UPDATE edges SET weight = 10")
     before = snapshot(con)
     monkeypatch.setattr(
-        "ado_duck.db.storage.oracle_tables.write_info",
+        "ado_duck.db.storage.writing.write_info",
         lambda *_: con.cursor().execute("SELECT error('disk full')").fetchall(),
     )
     with pytest.raises(duckdb.Error, match="disk full"):

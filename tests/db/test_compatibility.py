@@ -8,7 +8,7 @@ import pytest
 
 import ado_duck
 from ado_duck.cli import main
-from ado_duck.options import OPTION_NAMES
+from ado_duck.options import OPTIONS as DECLARED_OPTIONS
 from ado_duck.oracles.info import FORMAT_VERSION
 from tests.support.databases import one, rows, shell
 from tests.support.old_formats import assert_whole, differences, old_database
@@ -175,7 +175,7 @@ def test_python_names():
         found = getattr(getattr(ado_duck, owner) if owner else ado_duck, function)
         assert list(inspect.signature(found).parameters) == parameters.split()
     assert {"name", "method", "stretch", "info"} <= set(dir(ado_duck.Oracle))
-    assert list(OPTION_NAMES) == OPTIONS.split()
+    assert list(DECLARED_OPTIONS) == OPTIONS.split()
 
 
 @pytest.mark.quick

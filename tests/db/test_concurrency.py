@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 
 import ado_duck
-from ado_duck.db.storage import oracle_tables
+from ado_duck.db.storage import writing
 from tests.support.databases import one, rows, shell, snapshot
 from tests.support.graphs import sample
 
@@ -103,7 +103,7 @@ def test_half_of_an_interrupted_write_cannot_be_committed(con, monkeypatch):
 
     ado_duck.build(con, "edges")
     before = snapshot(con)
-    monkeypatch.setattr(oracle_tables, "write_info", interrupted)
+    monkeypatch.setattr(writing, "write_info", interrupted)
     con.begin()
     with pytest.raises(KeyboardInterrupt):
         ado_duck.build(con, "edges", weighted=False, overwrite=True)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pytest
 
 import ado_duck
-from ado_duck.db.storage import catalog
+from ado_duck.db.storage import claims
 from ado_duck.oracles.recipe import recipe_of
 from tests.support.databases import one, rows
 from tests.support.old_formats import old_database
@@ -79,7 +79,7 @@ def test_verify_reads_as_the_build_did(con):
 
 def test_recipes_of_every_format(con, tmp_path):
     ado_duck.build(con, "edges", method="frt", trees=2, vertices=pa.table({"id": [77]}))
-    info = catalog.read_info(con, "memory", "ado")
+    info = claims.read_info(con, "memory", "ado")
     assert json.loads(info["options"])["vertices"] is True
     edges, options, unknown = recipe_of(info, "x")
     assert (edges, options.trees, options.weight, unknown) == (
@@ -90,7 +90,7 @@ def test_recipes_of_every_format(con, tmp_path):
     )
     for version in 1, 2:
         with ado_duck.connect(old_database(version, tmp_path)) as old:
-            edges, options, unknown = recipe_of(catalog.read_info(old, "old", "fewest"), "old")
+            edges, options, unknown = recipe_of(claims.read_info(old, "old", "fewest"), "old")
             assert (edges, options.method, options.restriction) == ("edges", "thorup_zwick", "nearest")
             assert set(unknown) == {"matrix", "sources", "vertices", "deterministic", "sampling"}
             old.execute("CREATE SCHEMA s; CREATE TABLE s.edges AS FROM edges")

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import ado_duck
 from ado_duck.cli import main
-from ado_duck.db.runtime.functions import session_of
+from ado_duck.db.runtime.registering import session_of
 from ado_duck.methods import METHODS, pipeline
 from tests.support.databases import all_pairs, one, rows, snapshot
 from tests.support.graphs import WEIGHTS, Sample, assert_promise, sample, samples, seeds, streets

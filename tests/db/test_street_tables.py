@@ -8,7 +8,7 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError, AdoWarning
-from ado_duck.db.storage import oracle_tables
+from ado_duck.db.storage import writing
 from tests.support import osm_files
 from tests.support.databases import one, rows, shell, snapshot
 from tests.support.settings import SETTINGS, configured
@@ -115,7 +115,7 @@ def test_a_failure_leaves_everything_as_it_was(con, town, tmp_path, monkeypatch)
             ado_duck.build(con, edges, overwrite=True, **options)
     with pytest.raises(duckdb.Error, match=r"absent\.osm\.pbf: No such file"):
         rows(con, "CALL ado_build('absent.osm.pbf', overwrite := true)")
-    monkeypatch.setattr(oracle_tables, "write_info", lambda *_: 1 / 0)
+    monkeypatch.setattr(writing, "write_info", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         ado_duck.build(con, town, profile="foot", overwrite=True)
     assert snapshot(con) == before

@@ -6,7 +6,7 @@ import pytest
 import ado_duck
 from ado_duck import AdoError
 from ado_duck.db.operations import verifying
-from ado_duck.db.storage import catalog, oracle_tables
+from ado_duck.db.storage import claims, reading
 from tests.support.databases import one, rows
 from tests.support.graphs import sample
 
@@ -49,7 +49,7 @@ def test_no_damage_goes_unnoticed(shape):
     con.from_arrow(sample("grid", "integers", 30).table()).create("edges")
     con.execute("CREATE TABLE few AS SELECT unnest([3, 17, 20]) AS id")
     ado_duck.build(con, "edges", **SHAPES[shape])
-    holdings = catalog.holdings(con, "memory", "ado")
+    holdings = claims.holdings(con, "memory", "ado")
     assert verifying.verify(con, "ado")["intact"]
     tables = """
         SELECT 'ado_oracle.' || table_name, list([column_name, data_type]) FROM duckdb_columns()
@@ -62,7 +62,7 @@ def test_no_damage_goes_unnoticed(shape):
             con.execute(edit)
             if edit.startswith("DROP") or rows(con, f"FROM {table}") != before:
                 with pytest.raises(AdoError, match=r"are damaged: .* Build it again"):
-                    oracle_tables.read_checked(con, "memory", "ado", holdings)
+                    reading.read_checked(con, "memory", "ado", holdings)
             con.rollback()
 
 

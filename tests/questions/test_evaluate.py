@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import ado_duck
 from ado_duck.cli import main
-from ado_duck.questions.evaluation import Sample, summarise
+from ado_duck.questions.answers.evaluation import Sample, summarise
 from tests.support.databases import rows
 from tests.support.graphs import sample
 

@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 import ado_duck
-from ado_duck.db.runtime import lookups
+from ado_duck.questions.sets import MATRIX, WITHIN
 from tests.support.databases import one, rows, shell
 from tests.support.towns import CENTRES, town
 
@@ -61,7 +61,8 @@ def test_snapping_and_travel_are_exact(con, centre, method):
     ids=str,
 )
 def test_sets_of_points_give_what_travel_gives(con, monkeypatch, options):
-    monkeypatch.setattr(lookups, "_WIDTHS", lookups._WIDTHS | {"matrix": 16, "within": 7})
+    monkeypatch.setattr(MATRIX, "block_width", 16)
+    monkeypatch.setattr(WITHIN, "block_width", 7)
     streets = town(seed=1, side=6, point_count=40)
     oracle, homes = built(con, streets, **options), con.sql("FROM homes ORDER BY id")
     by_pair = all_travel(oracle, streets.points)["distance"]

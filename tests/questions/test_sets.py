@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.db.runtime import lookups
+from ado_duck.questions.sets import MATRIX, WITHIN
 from tests.support.answers import as_rows, by_pairs
 from tests.support.databases import one, rows, shell
 from tests.support.graphs import assert_promise, sample, samples, seeds
@@ -76,7 +76,8 @@ def test_python_agrees_with_pairs(shared, graph, setting, k, seed):
 @pytest.mark.sql
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_the_shell_and_the_compiled_path_agree_with_pairs(tmp_path, monkeypatch, setting):
-    monkeypatch.setattr(lookups, "_WIDTHS", lookups._WIDTHS | {"matrix": 16, "within": 7})
+    monkeypatch.setattr(MATRIX, "block_width", 16)
+    monkeypatch.setattr(WITHIN, "block_width", 7)
     path, queries, expected = tmp_path / "sets.duckdb", [], []
     graphs = [
         sample("grid", "zeros", 70),

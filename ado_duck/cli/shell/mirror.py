@@ -11,7 +11,7 @@ import duckdb
 from ado_duck.cli.shell.request import Request
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection, folded, identifier
-from ado_duck.db.storage import oracle_tables
+from ado_duck.db.operations.dropping import drop
 from ado_duck.oracles.info import schema_of
 
 # What stands in for an object whose content no call reads. Objects are dropped in this order.
@@ -27,12 +27,14 @@ _STUBS = {
 
 
 class Entry(NamedTuple):
+    """An object of the current database."""
+
     kind: str
     schema: str
     name: str | None  # None for the schema itself
 
     def place(self, database: str) -> str:
-        """In the current database, whose name would be ambiguous before a schema's if another schema has it."""
+        """Its quoted name. A schema's lacks the database, whose name would be ambiguous if another schema had it."""
         return identifier(database, self.schema, self.name) if self.name else identifier(self.schema)
 
 
@@ -52,12 +54,13 @@ def mirrored(request: Request, work: Path) -> Iterator[Connection]:
                 con.execute(f"CREATE {view} AS FROM {identifier(database, *copy)}")
         _add_stubs(con, request)
         for setting, value in request.settings.items():
-            if value not in ("", []) and value is not True:  # access can only be turned off
+            if value not in ("", []) and value is not True:  # Access can only be turned off.
                 con.execute(f"SET {setting} = ?", [value])
         yield con
 
 
 def _add_stubs(con: Connection, request: Request) -> None:
+    """Create a stand-in for each object of the shell's that was not copied, so that its name is taken."""
     copied = {(entry.schema, entry.name) for entry in contents(con) if entry.kind in ("TABLE", "SCHEMA")}
     with sql.transaction(con):
         for row in request.objects:
@@ -66,14 +69,14 @@ def _add_stubs(con: Connection, request: Request) -> None:
             if not is_copied and not _is_shared(entry):
                 marks = ", ".join(map(sql.literal, row["marks"]))
                 con.execute(_STUBS[entry.kind].format(place=entry.place(request.database), marks=marks))
-            if row["comment"]:  # it marks a map's tables
+            if row["comment"]:  # It marks a map's tables.
                 con.execute(
                     f"COMMENT ON TABLE {entry.place(request.database)} IS {sql.literal(row['comment'])}"
                 )
 
 
 def _is_shared(entry: Entry) -> bool:
-    """A macro that all oracles call, and that the first one creates."""
+    """Whether it is a macro that all oracles call, and that the first one creates."""
     return entry.kind.startswith("MACRO") and folded(entry.name or "").startswith(("0_ado", "_ado_"))
 
 
@@ -82,13 +85,13 @@ def contents(con: Connection) -> dict[Entry, int]:
     return {Entry(*row[:3]): row[3] for row in sql.rows(con, sql.render("shell:objects"))}
 
 
-def tables_of(con: Connection, database: str, name: str) -> set[Entry]:
-    """An oracle's own, as against the user's in its schema: those that a drop would take."""
+def tables_of(con: Connection, name: str) -> set[Entry]:
+    """An oracle's own tables, as against the user's in its schema: those that a drop would take."""
     before = contents(con)
     con.begin()
     try:
         with warnings.catch_warnings(action="ignore"):
-            oracle_tables.drop(con, database, name)
+            drop(con, name)
         taken = before.keys() - contents(con).keys()
         return {entry for entry in taken if entry.kind == "TABLE" and folded(entry.schema) == schema_of(name)}
     finally:

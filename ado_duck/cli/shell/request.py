@@ -5,12 +5,13 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ado_duck.checks import oracle_name
 from ado_duck.core.sql import folded, identifier
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables
 from ado_duck.errors import AdoError
 from ado_duck.methods import parse_options
-from ado_duck.options import INPUT_OPTIONS, oracle_name
+from ado_duck.options import INPUT_OPTIONS
 from ado_duck.oracles.info import schema_of
 from ado_duck.oracles.recipe import recipe_of
 
@@ -29,6 +30,7 @@ class Request(NamedTuple):
 
     @classmethod
     def read(cls, file: Path) -> "Request":
+        """The request in a file. One that the shell cannot serve now is an error."""
         row = json.loads(
             file.read_text("utf-8"), object_pairs_hook=lambda pairs: {folded(k): v for k, v in pairs}
         )
@@ -48,15 +50,16 @@ class Request(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The name of the oracle that the call is about."""
         return oracle_name("ado" if self.call["name"] is None else self.call["name"])
 
     @property
     def options(self) -> dict[str, Any]:
-        """Of a build."""
+        """The options of a call of ado_build."""
         return {option: value for option, value in self.call.items() if option not in ("function", "edges")}
 
     def tables(self) -> dict[Place, Place]:
-        """Those whose rows the call may read, and the schema and name of each in the work file."""
+        """The tables whose rows the call may read, and the schema and name of each in the work file."""
         own = [(folded(self.scope.database), info["_ado_schema"], "info") for info in self.infos]
         places = [
             tuple(parts) for parts in self.scope.tables if tuple(map(folded, parts)) in own
@@ -81,14 +84,14 @@ class Request(NamedTuple):
 
     @property
     def database(self) -> str:
-        """As the catalog spells it."""
+        """The current database, as the catalog spells it."""
         return next(name for name, _ in self.schemas if folded(name) == folded(self.scope.database))
 
     def _inputs(self) -> list[Place]:
-        """Python reads files itself, and reports a table that is not there."""
+        """The tables that the call names or has recorded. Python reads files itself, and reports a missing table."""
         names = [self.call.get("edges")]
         if self.call["function"] == "build":
-            parse_options(self.options)  # before anything is copied
+            parse_options(self.options)  # A bad option is an error before anything is copied.
             names += [self.call[option] for option in INPUT_OPTIONS]
         for info in self.infos:
             if self.call["function"] == "refresh" and info["_ado_schema"] == schema_of(self.name):

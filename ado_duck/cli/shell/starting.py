@@ -15,10 +15,10 @@ from pathlib import Path
 import click
 
 from ado_duck.core import sql
-from ado_duck.db.runtime.database import open_database
+from ado_duck.db.database import open_database
 from ado_duck.errors import AdoError, warn
 from ado_duck.extension import UNSIGNED, turning_on
-from ado_duck.options import OPTION_NAMES
+from ado_duck.options import OPTIONS
 
 # `.read` takes only a literal path, so the script is also open as this descriptor, whose name is always the same.
 _DESCRIPTOR = 9
@@ -48,7 +48,7 @@ main(*sys.argv[1:])"""
 
 
 def run_shell(database: str, arguments: Sequence[str], program: str | None) -> int:
-    """Returns its exit status."""
+    """Run the shell on a database until it ends, and return its exit status."""
     program = _found(program)
     _check_version(program)
     try:
@@ -57,7 +57,7 @@ def run_shell(database: str, arguments: Sequence[str], program: str | None) -> i
         warn(f"{error} The stored macros will answer.")
         extension = ""
     if not os.path.exists(database) and not {"-readonly", "--readonly"} & set(arguments):
-        open_database(database).close()  # in the format that DuckDB 1.5 reads too
+        open_database(database).close()  # This gives it the format that DuckDB 1.5 reads too.
 
     with tempfile.TemporaryDirectory(prefix="ado-duck-") as name:
         folder = Path(name)
@@ -67,12 +67,14 @@ def run_shell(database: str, arguments: Sequence[str], program: str | None) -> i
         if sys.stdin.isatty():
             usage = f"To build, or likewise to refresh or drop:\n  SET VARIABLE ado = ado_build('edges');\n  {line}"
             click.echo(f"{UNSIGNED}\n{usage}" if extension else usage, err=True)
-        options = ["-unsigned"] * bool(extension) + ["-cmd", f".read {_quoted(folder / 'start.sql')}"]
+        options = ["-unsigned"] if extension else []
+        options += ["-cmd", f".read {_quoted(folder / 'start.sql')}"]
         opening = ["sh", "-c", f'exec "$@" {_DESCRIPTOR}<"$0"', str(script)]
         return _wait_for([*opening, program, *options, database, *arguments], folder)
 
 
 def _found(program: str | None) -> str:
+    """The path of the shell: the one named, or else duckdb-cli's, or else that on the PATH."""
     if not shutil.which("sh"):
         raise AdoError(
             "ado-duck shell needs a POSIX system. Build with ado-duck build, and start duckdb yourself."
@@ -100,21 +102,21 @@ def _check_version(program: str) -> None:
 
 
 def _keeps_descriptors(program: str) -> bool:
-    """Only Linux opens /dev/fd anew each time, and a wrapper script may close what it inherits."""
+    """Whether the shell can read /dev/fd again and again. Only Linux opens it anew, and a wrapper may close it."""
     with open(program, "rb") as file:
         return sys.platform == "linux" and file.read(2) != b"#!"
 
 
 def _quoted(path: Path) -> str:
-    """As an argument of one of the shell's own commands."""
+    """A path as an argument of one of the shell's own commands."""
     return '"' + re.sub(r'["\\]', r"\\\g<0>", str(path)) + '"'
 
 
 def _write_scripts(folder: Path, extension: str, line: str) -> None:
     calls = sql.render(
         "shell:calls",
-        parameters=", ".join(f"{name} := NULL" for name in OPTION_NAMES),
-        options=", ".join(f"'{name}': {name}" for name in OPTION_NAMES),
+        parameters=", ".join(f"{name} := NULL" for name in OPTIONS),
+        options=", ".join(f"'{name}': {name}" for name in OPTIONS),
         line=sql.literal(line),
     )
     script = sql.render(
@@ -141,7 +143,7 @@ def _write_scripts(folder: Path, extension: str, line: str) -> None:
 
 
 def _wait_for(command: list[str], folder: Path) -> int:
-    """Ctrl-C leaves a mark for the next step. Other signals are passed on, so that the folder is still removed."""
+    """Run the shell. Ctrl-C leaves a mark for the next step; other signals are passed on, so the folder still goes."""
     with subprocess.Popen(command, env=os.environ | {"_ADO_DUCK_FOLDER": str(folder)}) as process:
         handlers = {signal.SIGINT: signal.signal(signal.SIGINT, lambda *_: (folder / "interrupted").touch())}
         for number in signal.SIGTERM, signal.SIGHUP:

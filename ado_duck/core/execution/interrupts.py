@@ -23,8 +23,8 @@ _listeners: list[threading.Event] = []
 _pipe: list[int] = []  # open while there are listeners
 
 
-def in_spells(count: int, work: Callable[[int], int]) -> None:
-    """Do `count` items, so that Ctrl-C can strike between spells. work(first) does some, and says how many."""
+def in_rounds(count: int, work: Callable[[int], int]) -> None:
+    """Do `count` items, so that Ctrl-C can strike between rounds. work(first) does some, and says how many."""
     done = work(0) if count else 0
     if done == count:
         return

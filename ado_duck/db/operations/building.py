@@ -1,4 +1,4 @@
-"""One build, from the user's edges to an oracle in memory."""
+"""One build, from the user's edges to a stored oracle."""
 
 import dataclasses
 from typing import Any
@@ -9,6 +9,10 @@ from ado_duck.core.arrays import Shortcuts
 from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection
+from ado_duck.db.operations.from_maps import read_for_build
+from ado_duck.db.operations.storing import store
+from ado_duck.db.session import Session, Watch, job_for, unwatched
+from ado_duck.db.storage import claims
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import credit_of
 from ado_duck.errors import AdoError, warn
@@ -18,16 +22,38 @@ from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.reading import read_input
 from ado_duck.inputs.sources.osmnx import StandIn
 from ado_duck.inputs.tables.selecting import read_subset
+from ado_duck.maps.osm import map_path
 from ado_duck.maps.segments import with_index
 from ado_duck.methods import method_of
 from ado_duck.methods.pipeline import build_from_matrix, run_method
 from ado_duck.options import Options
 from ado_duck.oracles.info import describe, provenance
-from ado_duck.oracles.loaded import Loaded, Network
+from ado_duck.oracles.loaded import Loaded
+from ado_duck.shapes.common.network import Network
 from ado_duck.shapes.shape import Built
 
 
-def compute_oracle(con: Connection, edges: Any, options: Options, scope: Scope, job: Job) -> Loaded:
+def build(
+    con: Connection, session: Session, edges: Any, options: Options, scope: Scope, watch: Watch = unwatched
+) -> Loaded:
+    """Build an oracle and store it in the current database. Nothing is written until it is complete in memory."""
+    path = map_path(con, edges)
+    if path is None and options.profile is not None:
+        raise AdoError(
+            "profile is for an OpenStreetMap file, and the input is none. Check its path, or leave profile out."
+        )
+    claim, map_input = claims.claim(con, options.name, options.overwrite), None
+    with job_for(con, options.max_memory, watch) as job:
+        if path is not None:
+            map_input, options = read_for_build(con, claim.database, path, options, scope, job)
+            edges = map_input.rows.streets
+        oracle = _computed(con, edges, options, scope, job)
+        if map_input is not None:
+            map_input.record(oracle.info)
+        return store(con, session, oracle, claim, job, map_input=map_input)
+
+
+def _computed(con: Connection, edges: Any, options: Options, scope: Scope, job: Job) -> Loaded:
     found, origin = read_input(con, edges, options)
     oracle = oracle_of(*built_from(con, found, options, job), origin)
     oracle.info |= provenance(origin.input, options, scope.qualified)
@@ -38,7 +64,7 @@ def compute_oracle(con: Connection, edges: Any, options: Options, scope: Scope, 
 def built_from(
     con: Connection, found: Graph | DistanceMatrix, options: Options, job: Job
 ) -> tuple[Graph, Options, Built]:
-    """The options come back with their sources as vertex numbers."""
+    """Run the method on an input that has been read. The options come back with their sources as vertex numbers."""
     if isinstance(found, Graph):
         graph = found
     elif options.sources is None:
@@ -55,17 +81,20 @@ def built_from(
 
 
 def oracle_of(graph: Graph, options: Options, built: Built, origin: Origin) -> Loaded:
-    """Its info lacks the provenance and the times."""
+    """The oracle that a method has built. Its info lacks the provenance and the times."""
     _warn_if_looser(options, built.stretch)
     options = dataclasses.replace(options, method=built.method or options.method)
-    info = describe(graph, origin, options, built.shape.name, built.shape.entries, built.stretch, built.k)
+    info = describe(
+        graph, origin, options, built.shape.layout.name, built.shape.entries, built.stretch, built.k
+    )
     graph = with_index(graph).renumbered(built.order)
     return Loaded(info, graph.ids, built.shape, Network(graph, built.shortcuts or Shortcuts.none()))
 
 
 def _warn_if_looser(options: Options, stretch: float | None) -> None:
-    """On a spanner, `stretch` and `k` are the oracle's own, and the promise is the product."""
-    if stretch is None or (options.spanner or 1) < 3:  # a spanner's stretch is rounded down to an odd number
+    """Warn if a spanner loosens the promise. On one, `stretch` and `k` are the oracle's own, and multiply it."""
+    # A spanner's stretch is rounded down to an odd number, so one below 3 loosens nothing.
+    if stretch is None or (options.spanner or 1) < 3:
         return
     wanted = options.stretch or (1 if method_of(options).is_exact else None)
     if options.k is not None or stretch > (wanted or stretch):
@@ -77,7 +106,7 @@ def _warn_if_looser(options: Options, stretch: float | None) -> None:
 
 
 def stored_coordinates(oracle: Loaded) -> StandIn | None:
-    """For reading an input again, where the build's coordinates cannot be."""
+    """An oracle's coordinates, for reading its input again where the build's table of them cannot be."""
     if not oracle.info["has_coordinates"]:
         return None
     positions = oracle.links.tables["positions"]

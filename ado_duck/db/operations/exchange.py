@@ -1,17 +1,17 @@
 """Move an oracle between a database and a folder of Parquet files. Both ways check every table."""
 
 import uuid
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from ado_duck.checks import choice
 from ado_duck.core import sql
-from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
-from ado_duck.db.session import Session
-from ado_duck.db.storage import catalog, oracle_tables
+from ado_duck.db.operations.storing import store
+from ado_duck.db.session import Session, job_for
+from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.errors import AdoError
-from ado_duck.exports import lookup
+from ado_duck.exports import DIALECTS, lookup
 from ado_duck.exports.folder import open_export, parts_of, staged, write_table
 from ado_duck.exports.postgres import write_load_script
 from ado_duck.exports.tables import exported_tables
@@ -23,26 +23,29 @@ from ado_duck.oracles.recipe import marked
 from ado_duck.oracles.tables import StoredOracle
 
 
-def export(con: Connection, name: str, folder: Path, dialects: Collection[str], overwrite: bool) -> None:
-    check_access(con, folder / uuid.uuid4().hex, folder)  # any new name, as the files' names are random
-    for earlier in "info", "checksums":  # read to tell what may be replaced
+def export(con: Connection, name: str, folder: Path, dialect: object, overwrite: bool) -> None:
+    """Write an oracle of the current database to a folder, with a lookup for no dialect, one or several."""
+    given = dialect if isinstance(dialect, list | tuple | set) else [] if dialect is None else [dialect]
+    dialects = [choice("dialect", one, DIALECTS) for one in given]
+    check_access(con, folder / uuid.uuid4().hex, folder)  # The files' names will be random too.
+    for earlier in "info", "checksums":  # They are read to tell what may be replaced.
         _check_table(con, folder, earlier)
     if "postgres" in dialects and schema_of(name).startswith("pg_"):
         raise AdoError(f"PostgreSQL allows no schema {schema_of(name)}. Build the oracle under another name.")
     database = catalog.current_database(con)
     with staged(folder, overwrite) as place:
         with sql.transaction(con):
-            oracle = oracle_tables.stored(
-                con, database, name, catalog.read_info(con, database, name), is_whole=True
+            oracle = reading.stored(
+                con, database, name, claims.read_info(con, database, name), is_whole=True
             ).oracle()
-        for dialect in dialects:
-            lookup.check_dialect(oracle.info, dialect)
+        for engine in dialects:
+            lookup.check_dialect(oracle.info, engine)
         tables = exported_tables(oracle)
         for table, rows in tables.items():
             write_table(place, table, rows)
-        for dialect in dialects:
-            script = lookup.script(oracle.info, dialect, folder, oracle.shape.sql_values)
-            (place / f"lookup.{dialect}.sql").write_text(script, "utf-8")
+        for engine in dialects:
+            script = lookup.script(oracle.info, engine, folder, oracle.shape.sql_values)
+            (place / f"lookup.{engine}.sql").write_text(script, "utf-8")
         if "postgres" in dialects:
             with open(place / "load.postgres.sql", "wb") as file:
                 needed = {table: tables[table] for table in lookup.tables_read(oracle.info)}
@@ -51,6 +54,7 @@ def export(con: Connection, name: str, folder: Path, dialects: Collection[str], 
 
 
 def import_(con: Connection, session: Session, folder: Path, name: str | None, overwrite: bool) -> Loaded:
+    """Store an export in the current database, by default under the name that it had."""
     _check_table(con, folder, "info")
     read_table, info = open_export(folder)
     options = Options.parse({"name": info["name"] if name is None else name, "overwrite": overwrite})
@@ -59,7 +63,8 @@ def import_(con: Connection, session: Session, folder: Path, name: str | None, o
         _check_table(con, folder, table)
         return read_table(table, *columns)
 
-    def read(job: Job) -> Loaded:
+    claim = claims.claim(con, options.name, options.overwrite)
+    with job_for(con) as job:
         oracle = job.run(StoredOracle(fetch, info, is_whole=True, folder=folder).oracle)
         # A build's id stands for one set of tables, under one name.
         oracle.info = {column: info[column] for column in INFO_TYPES} | {
@@ -68,12 +73,10 @@ def import_(con: Connection, session: Session, folder: Path, name: str | None, o
             "format_version": FORMAT_VERSION,  # that of the tables and macros, not of the export
             "options": marked(info["options"], imported=True),
         }
-        return oracle
-
-    return session.add(con, options, read)
+        return store(con, session, oracle, claim, job)
 
 
 def _check_table(con: Connection, folder: Path, table: str) -> None:
-    """File by file, since each may be a link, or be allowed by name."""
+    """Check that the connection may read a table, file by file, since each may be a link or be allowed by name."""
     for part in parts_of(folder, table) or [folder / table / "part.parquet"]:
         check_access(con, part, folder)

@@ -1,4 +1,4 @@
-"""Build from an OpenStreetMap file, and put a newer one in an oracle's place."""
+"""Read an OpenStreetMap file as the input of a build, or in the place of an oracle's input."""
 
 import dataclasses
 import json
@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
-from ado_duck.db.operations.building import compute_oracle
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables
 from ado_duck.errors import AdoError
@@ -15,7 +14,6 @@ from ado_duck.maps.profiles import stock_name
 from ado_duck.methods import parse_options
 from ado_duck.options import Options
 from ado_duck.oracles.info import Info
-from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.recipe import UNNAMED, Recipe
 
 
@@ -26,17 +24,19 @@ class MapInput(NamedTuple):
     tables: StreetTables
 
     def record(self, info: Info) -> None:
-        """As if the oracle had been read from the tables."""
+        """Change an oracle's info as if it had been read from the tables."""
         options = json.loads(info["options"]) | {"coordinates": self.tables.recorded[1]}
         info |= self.tables.input | {"options": json.dumps(options), "credit": CREDIT}
 
     def write(self, con: Connection, job: Job) -> None:
+        """Store the tables, in the oracle's transaction."""
         self.tables.write(con, self.rows, CREDIT, job)
 
 
-def compute_from_map(
+def read_for_build(
     con: Connection, database: str, path: str, options: Options, scope: Scope, job: Job
-) -> tuple[Loaded, MapInput]:
+) -> tuple[MapInput, Options]:
+    """Read a map, and give the options of a build on its streets."""
     options = parse_options(street_options(options))
     tables = StreetTables(database, scope.schema, options.name)
     tables.check_free(con)
@@ -45,15 +45,13 @@ def compute_from_map(
         "profile": stock_name(options.profile) or scope.qualified(options.profile) or UNNAMED,
         "coordinates": found.rows.junctions,
     }
-    oracle = compute_oracle(con, found.rows.streets, dataclasses.replace(options, **recorded), scope, job)
-    found.record(oracle.info)
-    return oracle, found
+    return found, dataclasses.replace(options, **recorded)
 
 
 def read_if_map(
     con: Connection, edges: Any, recipe: Recipe, job: Job
 ) -> tuple[Any, Recipe, StreetMap | None]:
-    """The edges and the recipe to read them by. Those of a map come by the profile of the oracle's build."""
+    """The edges, the recipe to read them by, and the map if they are one's. It is read by the build's profile."""
     path = map_path(con, edges)
     if path is None:
         return edges, recipe, None

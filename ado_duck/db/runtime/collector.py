@@ -42,9 +42,10 @@ class Collector:
         )
 
     def _collect(self, keys: pa.Array, queries: pa.Array, rows: pa.StructArray) -> pa.Array:
+        """Keep a batch of a table's rows until its receipt comes."""
         key, query, batch = keys[0].as_py(), queries[0].as_py(), pa.RecordBatch.from_struct_array(rows)
         with self._lock:
-            if query != self._query:  # what is left is from a query that failed
+            if query != self._query:  # What is left is from a query that failed.
                 self._query, self._batches = query, {}
             self._batches.setdefault(key, []).append(batch)
         return queries

@@ -12,6 +12,7 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from ado_duck.checks import as_number
 from ado_duck.core import id_types, sql
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection, identifier
@@ -23,29 +24,19 @@ from ado_duck.inputs.sources.capture import Captured
 from ado_duck.inputs.sources.names import is_local_file, table_sql
 from ado_duck.methods import GRAPH_FUNCTIONS, parse_options
 from ado_duck.methods.declarations import ID, REQUIRED, GraphFunction
-from ado_duck.options import Options, as_number
+from ado_duck.options import OPTIONS, TABLE_OPTIONS, Options, Use, options_for
 
-_OF_THE_GRAPH = {
-    "source": None,
-    "target": None,
-    "weight": None,
-    "weighted": True,
-    "vertices": None,
-    "matrix": None,
-    "directed": None,
-    "reverse_weight": None,
-    "oneway": None,
-    "vertex_label": None,
-}
-_TABLES = ("edges", "vertices", "subset")
-
-
+_OF_THE_GRAPH = {name: OPTIONS[name].default for name in options_for(Use.GRAPH_FUNCTIONS)}
+_TABLES = ("edges", *TABLE_OPTIONS, "subset")
 _ARROW_TYPES = {ID: pa.string(), "INTEGER": pa.int32(), "DOUBLE": pa.float64()}
 
 
 def create_graph_functions(con: Connection, session: Session, collector: Collector) -> None:
+    """Give a connection a macro, and a function behind it, for each one that a method declares."""
     token = session.token
-    sql.create_function(con, f"_ado_columns_{token}", functools.partial(_columns_query, session), "VARCHAR")
+    sql.create_function(
+        con, f"_ado_columns_{token}", functools.partial(_columns_query, session, {}), "VARCHAR"
+    )
     sql.create_function(con, f"_ado_id_type_{token}", functools.partial(_id_type, session), "VARCHAR")
     nulls = ", ".join(f"'{name}': NULL::{name}" for name in sorted(id_types.ID_TYPES))
     con.execute(sql.render("graph_functions:null_id", token=token, nulls=nulls))
@@ -60,14 +51,17 @@ def create_graph_functions(con: Connection, session: Session, collector: Collect
 
 
 def _parameters(function: GraphFunction) -> dict[str, Any]:
+    """A function's parameters after `edges`, with their defaults."""
     return {**function.own, **function.options, **_OF_THE_GRAPH}
 
 
 def _tables(function: GraphFunction) -> list[str]:
+    """The parameters that name tables."""
     return [name for name in _TABLES if name == "edges" or name in _parameters(function)]
 
 
 def _values(function: GraphFunction) -> list[str]:
+    """The parameters that name no table."""
     return [name for name in _parameters(function) if name not in _TABLES]
 
 
@@ -81,7 +75,7 @@ def _macro_sql(function: GraphFunction, token: str) -> str:
         for name, kind in function.columns.items()
     ]
     # A vertex travels as text, which holds an id of any type.
-    values = [name + "::VARCHAR" * (name == "vertex") for name in _values(function)]
+    values = [f"{name}::VARCHAR" if name == "vertex" else name for name in _values(function)]
     return sql.render(
         "graph_functions:macro",
         name=function.name,
@@ -97,29 +91,33 @@ def _macro_sql(function: GraphFunction, token: str) -> str:
     )
 
 
-def _columns_query(session: Session, name: str | None, holds_edges: bool, label: str | None) -> str:
-    """A query with the columns of a table argument."""
+def _columns_query(
+    session: Session,
+    by_file: dict[object, dict[str, str]],
+    name: str | None,
+    holds_edges: bool,
+    label: str | None,
+) -> str:
+    """A query with the columns of a table argument. `by_file` remembers those of the files that were read."""
     if name is None:
         return "SELECT NULL::BLOB"
     if not is_local_file(name):
         return f"FROM {table_sql(name)}"
     status = os.stat(os.path.expanduser(name))
     version = (os.path.abspath(name), holds_edges, label, status.st_mtime_ns, status.st_size)
-    if version not in session.file_columns:  # DuckDB binds a query several times
+    if version not in by_file:  # DuckDB binds a query several times.
         from ado_duck.inputs.sources.opening import file_columns
 
         try:
             with session.cursor() as cursor:
-                session.file_columns[version] = file_columns(cursor, name, holds_edges, label)
+                by_file[version] = file_columns(cursor, name, holds_edges, label)
         except AdoError:
-            return "SELECT NULL::BLOB"  # the call itself will say what is wrong
-    return "SELECT " + ", ".join(
-        f"NULL::{kind} AS {identifier(c)}" for c, kind in session.file_columns[version].items()
-    )
+            return "SELECT NULL::BLOB"  # The call itself will say what is wrong.
+    return "SELECT " + ", ".join(f"NULL::{kind} AS {identifier(c)}" for c, kind in by_file[version].items())
 
 
 def _id_type(session: Session, edge: str, vertex: str, *chosen: str | None) -> str:
-    """From the types of a row of edges and a row of vertices. Errors are left to the call itself."""
+    """The ids' type, from the types of a row of edges and a row of vertices. Errors are left to the call itself."""
     with contextlib.suppress(AdoError), session.cursor() as cursor:
         edge_types, vertex_types = (
             {name: str(kind) for name, kind in cursor.sqltype(row).children} for row in (edge, vertex)
@@ -136,6 +134,7 @@ def _id_type(session: Session, edge: str, vertex: str, *chosen: str | None) -> s
 
 
 def _call(function: GraphFunction, session: Session, collector: Collector, *arguments: pa.Array) -> pa.Array:
+    """A function's rows as one list, or its error as a value."""
     id_type, *scalars = (argument[0] for argument in arguments)
     row_type = pa.struct({name: _ARROW_TYPES[kind] for name, kind in function.columns.items()})
     rows, error = pa.array([], row_type), None
@@ -183,7 +182,7 @@ def _rows(function: GraphFunction, con: Connection, given: dict[str, Any], id_ty
 
 
 def _plain(value: Any) -> Any:
-    """DuckDB types 0.5 as a DECIMAL, which a message should show as it was written."""
+    """A DECIMAL as it was written, which a message should show. DuckDB gives 0.5 that type."""
     if not isinstance(value, Decimal):
         return value
     return int(value) if value == int(value) else float(value)
@@ -194,7 +193,7 @@ def _graph(function: GraphFunction, con: Connection, edges: Captured | str | Non
     from ado_duck.inputs.reading import read_input
 
     if options.matrix and isinstance(edges, Captured):
-        edges = edges.name  # no table is a matrix, and the error should name this one
+        edges = edges.name  # No table is a matrix, and the error should name this one.
     if function.is_directed:
         found, _ = read_input(con, edges, options)
     else:
@@ -204,6 +203,7 @@ def _graph(function: GraphFunction, con: Connection, edges: Captured | str | Non
 
 
 def _argument(con: Connection, graph: Graph, name: str, value: Any) -> Any:
+    """The checked value of one of a function's own parameters."""
     from ado_duck.inputs.keys import keys_of
     from ado_duck.inputs.tables.selecting import read_subset
 

@@ -9,15 +9,16 @@ from concurrent import futures
 from typing import Any
 
 from ado_duck.core.execution.interrupts import noticing_ctrl_c
+from ado_duck.db.session import Watch
 from ado_duck.errors import AdoError
 
-Watch = Callable[[], None]
-_SPELL = 0.1  # seconds
-_PATIENCE = 8  # spells; counted rather than timed, so that a sleeping machine does not run out of them
+_POLL = 0.1  # seconds
+# Work ends after so many missed polls. They are counted and not timed, so that a machine may sleep meanwhile.
+_PATIENCE = 8
 
 
 class Tasks:
-    """Those of one query. They run in turn."""
+    """The tasks of one query. They run in turn."""
 
     def __init__(self, query: int) -> None:
         self.query = query
@@ -28,7 +29,7 @@ class Tasks:
         self._lock = threading.Lock()
 
     def start(self, work: Callable[[Watch], Any]) -> int:
-        """`work` gets a function to call often, which raises once nobody waits. Returns the task's number."""
+        """Start some work, and return the task's number. The work gets a watch to call often."""
         with self._lock:
             self._started.append(self._thread.submit(self._run, work))
             return len(self._started) - 1
@@ -44,10 +45,10 @@ class Tasks:
         return self._waiters.setdefault(number, waiter) == waiter
 
     def wait(self, number: int) -> Any:
-        """The task's result, or None after a short spell."""
+        """The task's result, or None if it is not there by the end of one poll."""
         self._is_wanted.set()
         try:
-            futures.wait([self._started[number]], _SPELL)
+            futures.wait([self._started[number]], _POLL)
         except BaseException:  # Ctrl-C
             self._is_cancelled = True
             raise
@@ -56,6 +57,7 @@ class Tasks:
         return self._started[number].result() if self._started[number].done() else None
 
     def cancel(self) -> None:
+        """End all tasks, and wait for the one that runs."""
         self._is_cancelled = True
         self._thread.shutdown(cancel_futures=True)
 
@@ -67,7 +69,7 @@ class Tasks:
         for _ in range(_PATIENCE):
             if self._is_cancelled or is_interrupted:
                 break
-            if self._is_wanted.wait(_SPELL):
+            if self._is_wanted.wait(_POLL):
                 return
         self._is_cancelled = True
         raise AdoError("The call was interrupted, and has changed nothing.")

@@ -23,11 +23,12 @@ class Scope(NamedTuple):
 
     @classmethod
     def of(cls, con: Connection) -> "Scope":
+        """The scope of a query that Python runs on a connection now."""
         return cls(**sql.value(con, sql.render("session:scope")))
 
     @property
     def schema(self) -> str:
-        """In which the query would create a table."""
+        """The schema in which the query would create a table."""
         return next(schema for database, schema in self._places([])[1:] if database == folded(self.database))
 
     def qualified(self, given: Any) -> str | None:
@@ -50,7 +51,8 @@ class Scope(NamedTuple):
         spelling = {tuple(map(folded, parts)): parts for parts in self.tables}
         for database, schema in self._places(prefix):
             if parts := spelling.get((database, schema, table)):
-                return identifier(*parts[database == folded(self.database) != "temp" :])
+                is_current = database == folded(self.database) and database != "temp"
+                return identifier(*(parts[1:] if is_current else parts))
         return None
 
     def namesakes(self, name: str) -> list[str]:
@@ -75,7 +77,7 @@ class Scope(NamedTuple):
         return [*(place for place in places if prefix[0] in place), (current, *prefix), (*prefix, "main")]
 
     def _defines_cte(self, name: str) -> bool:
-        """By the query's text, as DuckDB has no way to ask."""
+        """Whether the query defines a CTE of this name. That is told by its text, as DuckDB has no way to ask."""
         text = re.sub(rf"(?s)({QUOTED})|'[^']*'|--[^\n]*|/\*.*?\*/", r"\1 ", folded(self.query))
         spellings = f"{re.escape(name)}|{re.escape(identifier(name))}"
         start, columns = r"(\bwith|\brecursive|,)\s*", r"(\([^()]*\)\s*)?(using\s+key\s*\([^()]*\)\s*)?"

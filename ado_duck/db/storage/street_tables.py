@@ -11,6 +11,7 @@ from ado_duck.core import sql
 from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection, folded, identifier
 from ado_duck.db.storage import catalog
+from ado_duck.db.storage.writing import insert
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs.sources.names import name_parts
 
@@ -22,13 +23,15 @@ _MARK = re.compile(_COMMENT.format(credit="(?P<credit>.*)", hash=r"(?P<hash>\d+)
 
 
 class StreetTables(NamedTuple):
+    """The place of a map's two tables, <oracle>_streets and <oracle>_junctions."""
+
     database: str
     schema: str
     oracle: str
 
     @classmethod
     def read_by(cls, con: Connection, database: str, oracle: str) -> "StreetTables | None":
-        """Those that are an oracle's input, if any are."""
+        """The tables that are an oracle's input, if it has a map's."""
         parts = name_parts(_inputs(con, database).get(oracle) or "")
         if len(parts) != 2:
             return None
@@ -39,11 +42,12 @@ class StreetTables(NamedTuple):
 
     @property
     def names(self) -> tuple[str, str]:
+        """The names of the streets and of the junctions."""
         return f"{self.oracle}_streets", f"{self.oracle}_junctions"
 
     @property
     def recorded(self) -> list[str]:
-        """As Scope.qualified names them."""
+        """The two names as Scope.qualified gives them."""
         return [identifier(self.schema, name) for name in self.names]
 
     @property
@@ -56,6 +60,7 @@ class StreetTables(NamedTuple):
         }
 
     def check_free(self, con: Connection) -> None:
+        """Refuse names that a user's own table or view has."""
         taken, marks = _comments(con, self.database, self.schema), self._marks(con)
         for name in self.names:
             if name in taken and name not in marks:
@@ -65,9 +70,7 @@ class StreetTables(NamedTuple):
                 )
 
     def write(self, con: Connection, rows: "StreetMap", credit: str, job: Job) -> None:
-        """Call it in the oracle's transaction."""
-        from ado_duck.db.storage.oracle_tables import insert
-
+        """Store a map in place of the earlier one, in the oracle's transaction."""
         self.check_free(con)
         if self._are_changed(con):
             self._set_aside(con)
@@ -82,7 +85,7 @@ class StreetTables(NamedTuple):
             con.execute(f"COMMENT ON TABLE {place} IS {sql.literal(comment)}")
 
     def drop_if_unused(self, con: Connection) -> None:
-        """Once their oracle is gone."""
+        """Drop the tables once their oracle is gone, unless they were changed or another oracle reads them."""
         if self._are_changed(con):
             warn(f"The tables {' and '.join(self.names)} have changes of yours, and so stay.")
         elif folded(self.recorded[0]) not in (
@@ -94,6 +97,7 @@ class StreetTables(NamedTuple):
         return identifier(self.database, self.schema, name)
 
     def _marks(self, con: Connection) -> dict[str, re.Match[str]]:
+        """The comments of those of the two tables that were made here."""
         comments = _comments(con, self.database, self.schema)
         return {name: mark for name in self.names if (mark := _MARK.fullmatch(comments.get(name, "")))}
 
@@ -105,11 +109,12 @@ class StreetTables(NamedTuple):
             con.execute(f"DROP TABLE {self._place(name)}")
 
     def _set_aside(self, con: Connection) -> None:
+        """Keep the user's changed tables under new names."""
         taken = _comments(con, self.database, self.schema)
         suffixes = (f"_edited_{number}" for number in itertools.count(1))
         suffix = next(one for one in suffixes if not any(name + one in taken for name in self.names))
         names = list(self._marks(con))
-        for name in names:  # a copy, as an index would forbid renaming
+        for name in names:  # It is copied, as an index would forbid renaming it.
             con.execute(f"CREATE TABLE {self._place(name + suffix)} AS FROM {self._place(name)}")
         warn(
             f"Your changes to the map's tables are not in the new ones. The changed tables are kept as "
@@ -118,7 +123,7 @@ class StreetTables(NamedTuple):
 
 
 def credit_of(con: Connection, database: str, qualified: str | None) -> str | None:
-    """That which an input carries, if it is a map's table."""
+    """The credit that an input carries, if it is a map's table."""
     if qualified is None or not qualified.startswith('"'):
         return None
     *place, name = [database, *name_parts(qualified)][-3:]
@@ -127,6 +132,7 @@ def credit_of(con: Connection, database: str, qualified: str | None) -> str | No
 
 
 def _inputs(con: Connection, database: str) -> dict[str, str | None]:
+    """The recorded input of each oracle of a database."""
     return {
         name: info.get("qualified_input")
         for _, name in catalog.oracles(con, database)
@@ -135,7 +141,7 @@ def _inputs(con: Connection, database: str) -> dict[str, str | None]:
 
 
 def _comments(con: Connection, database: str, schema: str) -> dict[str, str]:
-    """Of all tables and views, by name."""
+    """The comment of each table and view of a schema, by name."""
     query = """
         SELECT database_name, schema_name, table_name, comment FROM duckdb_tables() UNION ALL
         SELECT database_name, schema_name, view_name, NULL FROM duckdb_views() WHERE NOT internal"""
@@ -147,5 +153,5 @@ def _comments(con: Connection, database: str, schema: str) -> dict[str, str]:
 
 
 def _hash(con: Connection, table: str) -> str:
-    """Another version of DuckDB may hash otherwise, and then only keeps tables that it need not."""
+    """A hash of a table's rows. Another version of DuckDB may hash otherwise, and then only keeps more tables."""
     return str(sql.value(con, f"coalesce(sum(hash(_ado_row)), 0) FROM {table} _ado_row"))

@@ -8,10 +8,11 @@ DECLARED = [
         "exact, for roads; the quickest to refresh",
         f"{__name__}.building:build",
         STRETCH,
+        is_from_papers=False,
         is_directed=True,
         is_exact=True,
         paths="ancestors",
-        volunteer=f"{__name__}.building:build_if_road_like",
+        auto_builder=f"{__name__}.building:build_if_road_like",
         updater=f"{__name__}.updating:update",
     )
 ]

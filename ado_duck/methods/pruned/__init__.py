@@ -8,6 +8,7 @@ DECLARED = [
         "exact, or any odd stretch",
         f"{__name__}.building:build",
         {**STRETCH, **SOURCES},
+        is_from_papers=False,
         is_directed=True,
         paths="labels",
     )

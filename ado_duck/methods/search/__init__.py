@@ -8,6 +8,7 @@ DECLARED = [
         "exact, for social graphs; tiny and built at once, but slow in the stock shell",
         f"{__name__}.building:build",
         STRETCH,
+        is_from_papers=False,
         is_directed=True,
         is_exact=True,
         paths="search",

@@ -2,17 +2,17 @@
 
 from typing import Any
 
+from ado_duck.checks import choice, stretch
 from ado_duck.methods.declarations import ID, GraphFunction
-from ado_duck.options import Options, choice
 
 CONSTRUCTIONS = ("baswana_sen", "thorup_zwick", "greedy")
 
 
 def _as_build_options(given: dict[str, Any]) -> dict[str, Any]:
-    """Checked under their own names: ado_build calls these spanner and spanner_method."""
-    stretch = Options.parse({"stretch": given.pop("stretch")}).stretch
+    """The options under the names that ado_build has for them. They are checked first, for the messages."""
+    factor = stretch("stretch", given.pop("stretch"))
     construction = choice("method", given.pop("method"), CONSTRUCTIONS)
-    return given | {"spanner": stretch, "spanner_method": construction}
+    return given | {"spanner": factor, "spanner_method": construction}
 
 
 DECLARED = [

@@ -7,12 +7,16 @@ import numpy as np
 from ado_duck.core.arrays import Array, Bunches, offsets_of, unreached
 from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.graphs.compressed_rows import distribute
+from ado_duck.shapes.common.shortlist import Shortlist, offer, take_nearest
 
-_DENSE = 3  # a run of places is worth reading whole if one in so many has an entry
+_DENSE = 3  # A run of places is worth reading whole if one in so many has an entry.
 
 
 class Inverted(NamedTuple):
-    """A bucket has one hub's entries for one group of targets. Hub h's are offsets[h] up to offsets[h + 1]."""
+    """The targets' entries by hub. Hub h has the buckets from offsets[h] up to offsets[h + 1].
+
+    A bucket has one hub's entries for one group of targets.
+    """
 
     offsets: Array
     groups: Array  # by bucket; ascending for each hub
@@ -24,7 +28,10 @@ class Inverted(NamedTuple):
 def invert(
     bunches: Bunches, rows: Array, places: Array, groups: Array, hub_count: int, radius: float | None
 ) -> Inverted:
-    """Given a radius, longer entries are left out, and a group's are sorted by distance and then by place."""
+    """List some rows of bunches by hub. Each row is a target, with a place and a group.
+
+    Given a radius, longer entries are left out, and a bucket's are sorted by distance and then by place.
+    """
     rows = rows.astype(np.int64)
     room = int((bunches.offsets[rows + 1] - bunches.offsets[rows]).sum())
     gathered = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room, bunches.distances.dtype)
@@ -47,7 +54,7 @@ def invert(
 
 
 def with_dense_runs(index: Inverted) -> Inverted:
-    """Where a bucket has many places from its first to its last, it gets all, the others at an infinite distance."""
+    """Fill the gaps in each bucket that has many places from its first to its last, with infinite distances."""
     room = _DENSE * len(index.places)  # pages that are never written cost nothing
     places, distances = np.empty(room, np.uint32), np.empty(room, index.distances.dtype)
     padded = index._replace(starts=np.zeros_like(index.starts), places=places, distances=distances)
@@ -71,7 +78,7 @@ def _pad(index: Inverted, far: Any, padded: Inverted) -> None:
 
 
 def _by_group_and_distance(groups: Array, distances: Array) -> Array:
-    """A stable order. Sorting packed keys is many times quicker than an indirect sort."""
+    """A stable order of the entries. Sorting packed keys is many times quicker than an indirect sort."""
     if distances.dtype == np.int32 and len(distances) < 2**32:
         order = np.sort(distances.astype(np.int64) << 32 | np.arange(len(distances))) & 0xFFFFFFFF
     else:
@@ -84,6 +91,7 @@ def _by_group_and_distance(groups: Array, distances: Array) -> Array:
 def _gather(
     bunches: Bunches, rows: Array, radius: float, owners: Array, hubs: Array, distances: Array
 ) -> int:
+    """Copy the rows' entries up to the radius, and return their number."""
     count = 0
     for i in range(len(rows)):
         for entry in range(bunches.offsets[rows[i]], bunches.offsets[rows[i] + 1]):
@@ -130,30 +138,15 @@ def fill_rows(
             best[slot] = far
 
 
-class Found(NamedTuple):
-    sizes: Array  # for each source
-    places: Array
-    distances: Array
-
-
 @kernel
 def find_closest(
-    bunches: Bunches,
-    rows: Array,
-    groups: Array,
-    index: Inverted,
-    k: int,
-    radius: float,
-    best: Array,
-    reached: Array,
-    found: Found,
+    bunches: Bunches, rows: Array, groups: Array, index: Inverted, shortlist: Shortlist
 ) -> tuple[int, int]:
-    """For each row, the k nearest of a group's targets within a finite radius, by distance and then by place.
+    """For each row, the k nearest of a group's targets within the radius. A row of -1 reaches none.
 
-    Returns the numbers of rows done and of targets written, once `found` may not hold another row's.
-    `best` is infinite for each target, before and after.
+    Returns the numbers of rows done and of targets written, once the shortlist may not hold another row's.
     """
-    count = 0
+    k, found, count = shortlist.k, shortlist.found, 0
     for i in range(len(rows)):
         if count + k > len(found.places):
             return i, count
@@ -162,54 +155,47 @@ def find_closest(
             continue
         label = slice(bunches.offsets[rows[i]], bunches.offsets[rows[i] + 1])
         hubs, distances = bunches.hubs[label], bunches.distances[label]
-        limit, size, highest = radius, 0, len(hubs)
-        # Any hub with k targets bounds the distance of the kth. The last hubs tend to be near, and rule most out.
-        for entry in range(len(hubs) - 1, -1, -1):
-            if distances[np.uint64(entry)] <= limit:
-                first, stop = find_bucket(index, hubs[entry], groups[i])
-                if stop > first and float(distances[entry]) + index.distances[first] <= limit:
-                    highest = entry
-                    if stop - first >= k:
-                        limit = min(limit, float(distances[entry]) + index.distances[first + k - 1])
-        for entry in range(highest, len(hubs)):
+        limit, first_useful = _bound_of_kth(hubs, distances, index, groups[i], k, shortlist.radius)
+        size = 0
+        for entry in range(first_useful, len(hubs)):
             near = float(distances[entry])
             if near > limit:
                 continue
             first, stop = find_bucket(index, hubs[entry], groups[i])
             at = first
             while at < stop and near + index.distances[at] <= limit:
-                place = index.places[at]
-                if best[place] == np.inf:
-                    reached[size] = place
-                    size += 1
-                best[place] = min(best[place], near + index.distances[at])
+                size = offer(shortlist, size, index.places[at], near + index.distances[at])
                 at += 1
                 # Of targets that tie at one hub, only the first k can win.
                 if at - k >= first and index.distances[at - k] == index.distances[at - 1]:
                     at = _first_above(index.distances, at, stop, index.distances[at - 1])
-
-        found.sizes[i] = take_closest(reached, best, size, k, found, count)
+        found.sizes[i] = take_nearest(shortlist, size, count)
         count += found.sizes[i]
     return len(rows), count
 
 
 @inlined
-def take_closest(reached: Array, best: Array, size: int, k: int, found: Found, first: int) -> int:
-    """Write the k best of the `size` places reached from `first` on, clear `best`, and return how many they are."""
-    for top in range(size // 2 - 1, -1, -1):
-        _sift_down(reached, best, top, size)
-    for rank in range(min(size, k)):
-        found.places[first + rank], found.distances[first + rank] = reached[0], best[reached[0]]
-        left = size - 1 - rank
-        reached[0], reached[left] = reached[left], reached[0]
-        _sift_down(reached, best, 0, left)
-    for j in range(size):
-        best[reached[j]] = np.inf
-    return min(size, k)
+def _bound_of_kth(
+    hubs: Array, distances: Array, index: Inverted, group: int, k: int, radius: float
+) -> tuple[float, int]:
+    """A distance that the kth nearest target does not exceed, and the label's first entry that may lead within it.
+
+    Any hub with k targets gives such a bound. The last hubs tend to be near, and rule most others out.
+    """
+    limit, first_useful = radius, len(hubs)
+    for entry in range(len(hubs) - 1, -1, -1):
+        if distances[np.uint64(entry)] <= limit:
+            first, stop = find_bucket(index, hubs[entry], group)
+            if stop > first and float(distances[entry]) + index.distances[first] <= limit:
+                first_useful = entry
+                if stop - first >= k:
+                    limit = min(limit, float(distances[entry]) + index.distances[first + k - 1])
+    return limit, first_useful
 
 
 @inlined
 def find_bucket(index: Inverted, hub: int, group: int) -> tuple[int, int]:
+    """The range of a hub's entries for one group. It is empty if there are none."""
     stop = index.offsets[hub + 1]
     bucket = _first_above(index.groups, index.offsets[hub], stop, group - 1)
     is_there = bucket < stop and index.groups[bucket] == group
@@ -225,20 +211,3 @@ def _first_above(values: Array, low: int, high: int, value: float) -> int:
         else:
             high = middle
     return low
-
-
-@inlined
-def _sift_down(heap: Array, keys: Array, top: int, size: int) -> None:
-    while 2 * top + 1 < size:
-        child = 2 * top + 1
-        if child + 1 < size and _precedes(keys, heap[child + 1], heap[child]):
-            child += 1
-        if not _precedes(keys, heap[child], heap[top]):
-            return
-        heap[top], heap[child] = heap[child], heap[top]
-        top = child
-
-
-@inlined
-def _precedes(keys: Array, a: int, b: int) -> bool:
-    return keys[a] < keys[b] or (keys[a] == keys[b] and a < b)

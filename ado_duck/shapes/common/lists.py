@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, offsets_of
-from ado_duck.shapes.shape import Damaged, Reader
+from ado_duck.shapes.common.reader import Damaged, Reader
 
-_BATCH_ROWS = 122_880  # a row group; DuckDB writes a whole one at once, but keeps smaller batches in memory
+_BATCH_ROWS = 122_880  # DuckDB writes a whole row group at once, but keeps smaller batches in memory.
 
 
 def list_table(offsets: Array, lists: dict[str, Array], **columns: Array) -> pa.Table:
-    """Plain columns, and a slice of each of `lists` in every row. Copies nothing."""
+    """A table of plain columns, and of a slice of each of `lists` in every row. It copies nothing."""
     sliced = {
         name: pa.LargeListArray.from_arrays(
             offsets, values.view(np.int32) if values.dtype == np.uint32 else values
@@ -26,7 +26,10 @@ def list_table(offsets: Array, lists: dict[str, Array], **columns: Array) -> pa.
 def list_columns(
     read: Reader, table_name: str, vertex_count: int, **types: tuple[type, ...]
 ) -> tuple[Array, ...]:
-    """From a table with one row a vertex: the offsets, and then the values of each column, of one of its types."""
+    """The offsets, and then the values of each list column, from a table with one row a vertex.
+
+    Each column is named with the types that its values may have.
+    """
     table = read(table_name, *types)
     if len(table) != vertex_count or not np.array_equal(values_of(table["number"]), np.arange(vertex_count)):
         raise Damaged("rows are missing or repeated")
@@ -45,7 +48,7 @@ def list_columns(
 
 
 def values_of(column: pa.ChunkedArray, dtype: type | None = None) -> Array:
-    """A copy in NumPy. Arrow's own to_numpy would import pandas, which takes longer than reading an oracle."""
+    """A column as a NumPy array. Arrow's to_numpy would import pandas, which takes longer than reading an oracle."""
     if column.null_count:
         raise Damaged("they hold NULL")
     if dtype is not None:
@@ -54,5 +57,6 @@ def values_of(column: pa.ChunkedArray, dtype: type | None = None) -> Array:
 
 
 def check_range(name: str, values: Array, least: float, most: float) -> None:
+    """Raise Damaged unless all values are within these bounds, which NaN is not."""
     if len(values) and not (least <= values.min() and values.max() <= most):
         raise Damaged(f"{name} holds a value out of range")

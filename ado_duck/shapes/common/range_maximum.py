@@ -11,6 +11,8 @@ _BLOCK_BITS = 4
 
 
 class Gaps(NamedTuple):
+    """The gaps, with a sparse table over blocks of them."""
+
     own: Array
     within_block: Array  # the largest from the block's start to here, and from here to its end
     spans: Array  # [j, block] is the largest in 2ʲ blocks from there
@@ -18,6 +20,7 @@ class Gaps(NamedTuple):
 
 
 def index_gaps(gaps: Array) -> Gaps:
+    """Prepare a row of gaps for `largest_gap`."""
     blocks = np.pad(gaps, (0, -len(gaps) % (1 << _BLOCK_BITS))).reshape(-1, 1 << _BLOCK_BITS)
     up_to, from_here = (
         np.maximum.accumulate(blocks, axis=1),
@@ -34,6 +37,7 @@ def index_gaps(gaps: Array) -> Gaps:
 
 @inlined
 def largest_gap(gaps: Gaps, first: int, last: int) -> float:
+    """The largest of the gaps from `first` to `last`, both included."""
     low, high = first >> _BLOCK_BITS, last >> _BLOCK_BITS
     if low == high:
         largest = gaps.own[last]

@@ -13,7 +13,10 @@ _AHEAD = 8  # pairs; lookups wait on memory, so labels are fetched this far ahea
 
 
 class Labels(NamedTuple):
-    """Entry d of vertex v is at tree.offsets[v] + d. Without direction the two arrays are one."""
+    """The entries of all labels. Entry d of vertex v is at tree.offsets[v] + d.
+
+    Without direction the two arrays are one.
+    """
 
     outward: Array  # from the vertex to its ancestor
     inward: Array
@@ -44,6 +47,7 @@ def best_ancestor(
 
 @inlined
 def least_sum(labels: Labels, outward: int, inward: int, count: int) -> Any:
+    """The least sum of `count` entries out and as many in, from these two places on."""
     near, far = labels.outward[outward : outward + count], labels.inward[inward : inward + count]
     if near.itemsize == 4:
         best = np.int32(labels.no_way)

@@ -1,13 +1,15 @@
-"""Paths from cut labels: from both ends up to their best ancestor. sql/paths.sql does the same in `ancestors`."""
+"""Paths from both ends up to their best ancestor. sql/shapes/cut_labels.sql does the same in `legs`."""
 
-from typing import Any, NamedTuple
+import functools
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.graphs.compressed_rows import one_way
-from ado_duck.shapes.common.unpacking import Middles, Trail, add_arc, add_vertex
+from ado_duck.shapes.common.network import Arcs, Network, PathFinder
+from ado_duck.shapes.common.unpacking import Middles, Trail, add_arc, add_vertex, buffered_finder
 from ado_duck.shapes.cut.distances import Labels
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
@@ -19,38 +21,48 @@ class Upward(NamedTuple):
     middles: Array  # -1 for an edge
 
     @classmethod
-    def of(cls, n: int, lower: Array, higher: Array, weights: Array, middles: Array) -> "Upward":
-        kept = np.flatnonzero(higher < lower)
-        arcs = one_way(n, lower[kept], higher[kept], kept.astype(float))
-        kept = arcs.weights.astype(np.int64)
-        return cls(arcs._replace(weights=weights[kept]), middles[kept].astype(np.int32))
+    def of(cls, vertex_count: int, arcs: Arcs) -> Self:
+        """Those of all arcs that lead up. An ancestor has a lower number."""
+        kept = np.flatnonzero(arcs.targets < arcs.sources)
+        # The weights carry each arc's place through the sorting.
+        rows = one_way(vertex_count, arcs.sources[kept], arcs.targets[kept], kept.astype(float))
+        kept = rows.weights.astype(np.int64)
+        return cls(rows._replace(weights=arcs.weights[kept]), arcs.middles[kept].astype(np.int32))
 
 
-class Climb(NamedTuple):
+class _Ways(NamedTuple):
+    """The labels, and the arcs that they lead along."""
+
+    tree: Tree
+    labels: Labels
+    out: Upward
+    back: Upward
+    middles: Middles
+
+
+class _Scratch(NamedTuple):
     """One thread's space."""
 
     trail: Trail
     arcs: Array  # [leg, step]
 
-    @classmethod
-    def of(cls, tree: Tree) -> "Climb":
-        return cls(Trail.of(len(tree.depth)), np.empty((2, tree.depth.max(initial=0) + 1), np.int64))
+
+def ancestor_finder(network: Network, tree: Tree, labels: Labels) -> PathFinder:
+    """A path finder that goes up from both ends to their best ancestor."""
+    ways, n = _Ways(tree, labels, *network.sides(Upward.of), Middles.of(network)), network.vertex_count
+
+    def new_scratch() -> _Scratch:
+        return _Scratch(Trail.of(n), np.empty((2, tree.depth.max(initial=0) + 1), np.int64))
+
+    return buffered_finder(functools.partial(_follow_labels, ways), new_scratch, n)
 
 
 @kernel
-def climb_labels(
-    tree: Tree,
-    labels: Labels,
-    out: Upward,
-    back: Upward,
-    middles: Middles,
-    sources: Array,
-    targets: Array,
-    climb: Climb,
-    sizes: Array,
-    vertices: Array,
+def _follow_labels(
+    ways: _Ways, sources: Array, targets: Array, scratch: _Scratch, sizes: Array, vertices: Array
 ) -> tuple[int, int]:
-    """As `walks.follow_labels`."""
+    """Write paths as `buffered_finder` asks."""
+    tree, labels, out, back, middles = ways
     count = 0
     for i in range(len(sizes)):
         if count + len(tree.depth) > len(vertices):
@@ -60,18 +72,18 @@ def climb_labels(
             length = float(labels.outward[tree.offsets[u] + depth]) + labels.inward[tree.offsets[v] + depth]
             if length < least:
                 best, least = depth, length
-        up = _leg(tree, labels.outward, out, u, best, climb.arcs[0])
-        down = _leg(tree, labels.inward, back, v, best, climb.arcs[1])
+        up = _leg(tree, labels.outward, out, u, best, scratch.arcs[0])
+        down = _leg(tree, labels.inward, back, v, best, scratch.arcs[1])
         sizes[i] = 0
         if up < 0 or down < 0:
             continue
         path = vertices[count:]
-        size = add_vertex(climb.trail, path, 0, u)
-        for arc in climb.arcs[0, :up]:
-            size = add_arc(middles, climb.trail, path, size, out.arcs.targets[arc], out.middles[arc])
+        size = add_vertex(scratch.trail, path, 0, u)
+        for arc in scratch.arcs[0, :up]:
+            size = add_arc(middles, scratch.trail, path, size, out.arcs.targets[arc], out.middles[arc])
         for step in range(down - 1, -1, -1):
-            to = back.arcs.targets[climb.arcs[1, step - 1]] if step else v
-            size = add_arc(middles, climb.trail, path, size, to, back.middles[climb.arcs[1, step]])
+            to = back.arcs.targets[scratch.arcs[1, step - 1]] if step else v
+            size = add_arc(middles, scratch.trail, path, size, to, back.middles[scratch.arcs[1, step]])
         sizes[i] = size
         count += size
     return len(sizes), count

@@ -6,16 +6,17 @@ import numpy as np
 
 from ado_duck.core.arrays import Array, Bunches, inverse
 from ado_duck.core.execution.compiling import inlined, kernel, prefetch
+from ado_duck.shapes.common.hub_targets import ByHub
 from ado_duck.shapes.common.inverted_labels import Inverted, find_bucket
-from ado_duck.shapes.common.targets import ByHub, Targets
-from ado_duck.shapes.cut.tables import CutLabels
+from ado_duck.shapes.common.targets import TargetList, Targets
+from ado_duck.shapes.cut.distances import Labels
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
 _AHEAD = 4  # sources whose labels are being fetched
 
 
 class _Columns(NamedTuple):
-    """Each block's targets take their slots by number, so those below one ancestor are neighbours."""
+    """The targets' labels by depth. A block's targets take their slots by number, so a subtree's are neighbours."""
 
     vertices: Array  # [block, slot]; -1 for none
     gaps: Array  # [block, slot]: the ancestors shared with the slot before, and 0 at both ends
@@ -24,76 +25,93 @@ class _Columns(NamedTuple):
 
 
 class _Leads(NamedTuple):
-    """By vertex."""
+    """The targets by ancestor, and by vertex what leads to them."""
 
+    by_ancestor: Inverted
     lowest: Array  # of its ancestors that have a target; -1 for none
     least: Array  # its distance to a target below it
 
 
-class RowsByAncestor(Targets):
-    _shape: CutLabels
+class _Side(NamedTuple):
+    """The entries for one direction."""
 
-    def __init__(
-        self, shape: CutLabels, targets: Array, width: int, radius: float | None, k: int | None, inward: bool
-    ) -> None:
-        super().__init__(shape, targets, width, radius, k, inward)
-        blocks, tree = self._in_blocks(targets).astype(np.int32), shape.tree
+    tree: Tree
+    distances: Array
+    no_way: Any
+
+
+def _side(tree: Tree, labels: Labels, is_inward: bool) -> _Side:
+    return _Side(tree, labels.inward if is_inward else labels.outward, labels.no_way)
+
+
+class RowsByAncestor(Targets):
+    """Targets for `rows`, with their labels transposed, so that each ancestor adds a run of them in vectors."""
+
+    def __init__(self, wanted: TargetList, tree: Tree, labels: Labels) -> None:
+        super().__init__(wanted)
+        self._own, theirs = _side(tree, labels, self._inward), _side(tree, labels, not self._inward)
+        blocks = self._in_blocks(wanted.members).astype(np.int32)
         places = np.argsort(blocks, axis=1)
-        vertices, theirs = np.take_along_axis(blocks, places, axis=1), shape.arrays[not inward]
-        height = tree.depth[targets[targets >= 0]].max(initial=0) + 1
+        height = tree.depth[blocks[blocks >= 0]].max(initial=0) + 1
         self._columns = _Columns(
-            vertices,
+            np.take_along_axis(blocks, places, axis=1),
             np.zeros((len(blocks), self.width + 1), np.int32),
             np.argsort(places, axis=1).astype(np.uint32),
-            np.empty(
-                (height, blocks.size | 16), theirs.dtype
-            ),  # rows a power of two apart would share a cache set
+            # Rows a power of two apart would share a cache set.
+            np.empty((height, blocks.size | 16), theirs.distances.dtype),
         )
-        _transpose(tree, theirs, self._columns)
+        _transpose(tree, theirs.distances, self._columns)
 
     def rows(self, sources: Array, blocks: Array) -> Array:
-        labels, out = self._shape.arrays, np.empty((len(sources), self.width))
-        own, best = labels[self._inward], np.full(self.width, labels.no_way)
-        asked = sources.astype(np.int32), blocks.astype(np.int64)
-        _fill_rows(self._shape.tree, own, labels.no_way, *asked, self._columns, best, out)
+        out, best = np.empty((len(sources), self.width)), np.full(self.width, self._own.no_way)
+        _fill_rows(self._own, sources.astype(np.int32), blocks.astype(np.int64), self._columns, best, out)
         return out
 
 
 class ClosestByAncestor(ByHub):
-    _shape: CutLabels
+    """Targets for `closest`, as hub labels of only the entries that can matter."""
 
-    def __init__(
-        self, shape: CutLabels, targets: Array, width: int, radius: float | None, k: int | None, inward: bool
-    ) -> None:
-        super().__init__(shape, targets, width, radius, k, inward)
-        self._leads = _Leads(np.empty(shape.hub_count, np.int32), np.empty(shape.hub_count))
-        _find_leads(shape.tree, self._index, self._leads)
+    def __init__(self, wanted: TargetList, tree: Tree, labels: Labels, longest: float) -> None:
+        """No finite entry is above `longest`."""
+        self._tree, self._entries, self._longest = tree, labels, longest
+        self._is_one_block = wanted.width >= len(wanted.members)
+        n = len(tree.depth)
+        super().__init__(wanted, n, self._target_labels, None)
+        self._leads = _Leads(self._index, np.empty(n, np.int32), np.empty(n))
+        _find_leads(tree, self._leads)
 
-    def _target_labels(self, targets: Array, is_one_group: bool) -> tuple[Bunches, Array]:
-        """An ancestor needs only its k nearest targets, and those that rounding may tie with them."""
-        shape, order = self._shape, np.argsort(targets)
-        vertices, theirs = targets[order].astype(np.int32), shape.arrays[not self._inward]
-        bunches, limits = shape.room_for(vertices), np.full(shape.hub_count, self._reach)
-        if is_one_group and self._k * shape.hub_count < len(bunches.hubs):
-            kth = np.zeros(shape.hub_count)  # or more: the farthest of the nearest from each of k parts
+    def _target_labels(self, targets: Array, is_inward: bool) -> tuple[Bunches, Array]:
+        """The targets' labels. An ancestor needs only its k nearest, and those that rounding may tie with them."""
+        tree, order = self._tree, np.argsort(targets)
+        vertices, theirs = targets[order].astype(np.int32), _side(tree, self._entries, is_inward).distances
+        bunches, limits = self._room_for(vertices), np.full(len(tree.depth), self._finite_radius)
+        if self._is_one_block and self._k * len(limits) < len(bunches.hubs):
+            # The farthest of the nearest from each of k parts is at least as far as the kth nearest.
+            kth = np.zeros(len(limits))
             for part in range(self._k):
-                least = np.full(shape.hub_count, np.inf)
-                _find_least(shape.tree, theirs, vertices[part :: self._k].copy(), least)
+                least = np.full(len(limits), np.inf)
+                _find_least(tree, theirs, vertices[part :: self._k].copy(), least)
                 np.maximum(kth, least, out=kth)
-            np.minimum(limits, kth + 1e-15 * (kth + shape.longest), out=limits)
-        _list_within(shape.tree, theirs, vertices, limits, bunches)
+            np.minimum(limits, kth + 1e-15 * (kth + self._longest), out=limits)
+        _list_within(tree, theirs, vertices, limits, bunches)
         return bunches, inverse(order)
 
     def _source_labels(self, sources: Array, groups: Array, k: int) -> tuple[Bunches, Array]:
-        shape, vertices = self._shape, sources.astype(np.int32)
-        bunches, own = shape.room_for(vertices), shape.arrays[self._inward]
-        _list_useful(shape.tree, own, vertices, groups, self._leads, self._index, k, self._reach, bunches)
+        vertices, own = sources.astype(np.int32), _side(self._tree, self._entries, self._inward)
+        bunches = self._room_for(vertices)
+        _list_useful(own, vertices, groups, self._leads, k, self._finite_radius, bunches)
         return bunches, np.arange(len(sources))
 
+    def _room_for(self, vertices: Array) -> Bunches:
+        """Room for the whole labels of some vertices. Pages that are never written cost nothing."""
+        room = int(self._tree.depth[vertices].sum(dtype=np.int64)) + len(vertices)
+        distances = np.empty(room, self._entries.outward.dtype)
+        return Bunches(np.zeros(len(vertices) + 1, np.int64), np.empty(room, np.uint32), distances)
+
     @property
-    def _reach(self) -> float:
+    def _finite_radius(self) -> float:
         """The radius, but less than what stands for no way."""
-        return min(self._limit, float(self._shape.arrays.no_way) - 1)
+        return min(self._radius, float(self._entries.no_way) - 1)
 
 
 @kernel
@@ -112,17 +130,9 @@ def _transpose(tree: Tree, distances: Array, columns: _Columns) -> None:
 
 
 @kernel
-def _fill_rows(
-    tree: Tree,
-    distances: Array,
-    no_way: Any,
-    sources: Array,
-    blocks: Array,
-    columns: _Columns,
-    best: Array,
-    out: Array,
-) -> None:
-    """From the source's lowest ancestor up, each has a wider run of slots below it."""
+def _fill_rows(own: _Side, sources: Array, blocks: Array, columns: _Columns, best: Array, out: Array) -> None:
+    """Fill each source's row. From its lowest ancestor up, each has a wider run of slots below it."""
+    tree, distances, no_way = own
     width = len(best)
     for i in range(len(sources)):
         source, vertices, gaps = sources[i], columns.vertices[blocks[i]], columns.gaps[blocks[i]]
@@ -149,12 +159,13 @@ def _fill_rows(
 
 @inlined
 def _shared(tree: Tree, u: int, v: int) -> int:
+    """The number of shared ancestors, which is 0 with an unknown vertex."""
     return shared_ancestors(tree, u, v) if min(u, v) >= 0 else 0
 
 
 @kernel
 def _find_least(tree: Tree, distances: Array, vertices: Array, least: Array) -> None:
-    """By ancestor, of these vertices' entries."""
+    """Lower each ancestor's `least` to these vertices' entries for it."""
     for vertex in vertices:
         last = vertex
         while last >= 0:
@@ -167,7 +178,7 @@ def _find_least(tree: Tree, distances: Array, vertices: Array, least: Array) -> 
 
 @kernel
 def _list_within(tree: Tree, distances: Array, vertices: Array, limits: Array, bunches: Bunches) -> None:
-    """The entries up to their ancestors' limits."""
+    """List the vertices' entries up to their ancestors' limits."""
     count = 0
     for i in range(len(vertices)):
         last = vertices[i]
@@ -183,7 +194,8 @@ def _list_within(tree: Tree, distances: Array, vertices: Array, limits: Array, b
 
 
 @kernel
-def _find_leads(tree: Tree, index: Inverted, leads: _Leads) -> None:
+def _find_leads(tree: Tree, leads: _Leads) -> None:
+    index = leads.by_ancestor
     for vertex in range(len(tree.depth)):
         parent = tree.above[vertex] if tree.top[vertex] == vertex else vertex - 1
         lowest, least = leads.lowest[parent] if parent >= 0 else -1, np.inf
@@ -194,17 +206,10 @@ def _find_leads(tree: Tree, index: Inverted, leads: _Leads) -> None:
 
 @kernel
 def _list_useful(
-    tree: Tree,
-    distances: Array,
-    vertices: Array,
-    groups: Array,
-    leads: _Leads,
-    index: Inverted,
-    k: int,
-    radius: float,
-    bunches: Bunches,
+    own: _Side, vertices: Array, groups: Array, leads: _Leads, k: int, radius: float, bunches: Bunches
 ) -> None:
-    """The entries that may lead to one of the k nearest targets. Low ancestors tend to be near, so they go first."""
+    """List the entries that may lead to one of the k nearest targets. Low ancestors tend to be near, and go first."""
+    tree, distances, index = own.tree, own.distances, leads.by_ancestor
     count, line = 0, 64 // distances.itemsize
     for i in range(len(vertices)):
         later = vertices[min(i + 2 * _AHEAD, len(vertices) - 1)]

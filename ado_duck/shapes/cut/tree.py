@@ -10,7 +10,7 @@ from ado_duck.shapes.common.range_maximum import Gaps, index_gaps, largest_gap
 
 
 class Tree(NamedTuple):
-    """It has a root for each component."""
+    """The tree of separators, with a root for each component."""
 
     depth: Array  # int32; 0 at a root
     offsets: Array  # of each vertex's label, which has an entry for each ancestor and then one for itself
@@ -20,23 +20,24 @@ class Tree(NamedTuple):
 
     @classmethod
     def of(cls, depth: Array) -> Self:
-        """A vertex's depth is at most one more than that of the one before it."""
+        """The tree with these depths in preorder. Each is at most one more than the one before it."""
         top, above = np.empty_like(depth), np.empty_like(depth)
         _find_runs(depth, np.empty(depth.max(initial=0) + 1, np.int32), top, above)
         return cls(depth, offsets_of(depth + 1), top, above, index_gaps(-depth[1:]))
 
     @property
     def entries(self) -> int:
+        """The number of entries in all labels of one direction."""
         return int(self.offsets[-1])
 
     @property
     def mean_size(self) -> float:
-        """Of a label."""
+        """The mean length of a label."""
         return self.entries / max(len(self.depth), 1)
 
     @property
     def depth_bits(self) -> int:
-        """Enough for the length of any label."""
+        """The number of bits that hold the length of any label."""
         return int(self.depth.max(initial=0) + 1).bit_length()
 
     def runs(self) -> tuple[Array, Array]:
@@ -51,13 +52,13 @@ class Tree(NamedTuple):
         return offsets, runs
 
     def ancestors(self) -> Array:
-        """The one that each entry of each label is for."""
+        """The ancestor that each entry of each label is for."""
         ancestors = np.empty(self.entries, np.uint32)
         _list_ancestors(self, np.empty(self.depth.max(initial=0) + 1, np.uint32), ancestors)
         return ancestors
 
     def shared(self, these: Array, those: Array) -> Array:
-        """`shared_ancestors` of each pair."""
+        """The number of ancestors that each pair shares."""
         counts = np.empty(len(these), np.int32)
         _count_shared(self, these.astype(np.int32), those.astype(np.int32), counts)
         return counts
@@ -65,7 +66,7 @@ class Tree(NamedTuple):
 
 @inlined
 def shared_ancestors(tree: Tree, u: int, v: int) -> int:
-    """How many there are, where a vertex counts as its own."""
+    """The number of ancestors that two vertices share, where a vertex counts as its own."""
     return tree.depth[u] + 1 if u == v else -int(largest_gap(tree.gaps, min(u, v), max(u, v) - 1))
 
 

@@ -16,7 +16,7 @@ _AHEAD = 8
 
 
 class Leaves(NamedTuple):
-    """Vertex v is leaf places[offsets[v] + t] in tree t.
+    """Where each vertex is among the leaves: vertex v is leaf places[offsets[v] + t] in tree t.
 
     It is in the trees from runs[v, 0] up to runs[v, 1], and padded in those from runs[v, 2] up to runs[v, 3].
     """

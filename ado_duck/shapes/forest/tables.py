@@ -11,26 +11,30 @@ from ado_duck.core.algorithms.trees import Tree, heavy_paths, leaf_gaps
 from ado_duck.core.arrays import Array, Bunches, offsets_of, ranges
 from ado_duck.shapes.common.lists import check_range, list_table, values_of
 from ado_duck.shapes.common.range_maximum import index_gaps
+from ado_duck.shapes.common.reader import Damaged, Reader
 from ado_duck.shapes.forest.distances import Leaves, best_tree
+from ado_duck.shapes.forest.layout import FOREST
 from ado_duck.shapes.labels.bunches import two_sided
-from ado_duck.shapes.shape import Damaged, Reader
+from ado_duck.shapes.shape import Shape
 
 LEAF_BYTES = 300  # what a leaf adds to a build's peak memory, with its nodes and heavy paths
 
 
 class PaddedTree(NamedTuple):
+    """A tree, and the leaves that it answers for."""
+
     tree: Tree
     padded: Array  # by leaf, in preorder
 
 
-class Forest:
-    """Each vertex is in a run of trees, and padded in a run of those."""
+class Forest(Shape):
+    """Answers from trees. Each vertex is in a run of them, and padded in a run of those."""
 
-    name = "forest"
+    layout = FOREST
 
     def __init__(self, trees: list[PaddedTree], vertex_count: int) -> None:
         self.trees = trees
-        self.sql_values: dict[str, object] = {}
+        self.sql_values = {}
         members = [tree.vertex[tree.vertex >= 0] for tree, _ in trees]
         runs = np.zeros((2, 2, vertex_count), np.int32)  # [present or padded, first tree or stop, vertex]
         for number, (vertices, (_, padded)) in enumerate(zip(members, trees, strict=True)):
@@ -79,7 +83,7 @@ class Forest:
 
     @functools.cached_property
     def _nodes(self) -> tuple[Array, Array, Array, Array]:
-        """Numbered through all trees: each node's parent and diameter, and each leaf's node and padding."""
+        """Each node's parent and diameter, and each leaf's node and padding, numbered through all trees."""
         parent, diameter, vertex = map(np.concatenate, zip(*(tree for tree, _ in self.trees), strict=True))
         sizes = np.array([len(tree.parent) for tree, _ in self.trees])
         parent = np.where(parent < 0, -1, parent + np.repeat(offsets_of(sizes)[:-1], sizes))
@@ -91,7 +95,7 @@ class Forest:
         )
 
     def tables(self) -> dict[str, pa.Table]:
-        if not self.trees:  # the columns of a lone leaf, without it
+        if not self.trees:  # An empty forest has the columns of a lone leaf, and no rows.
             leaf = Tree(np.full(1, -1, np.int32), np.zeros(1), np.zeros(1, np.int32))
             lone = Forest([PaddedTree(leaf, np.ones(1, np.bool_))], 1)
             return {table: rows[:0] for table, rows in lone.tables().items()}

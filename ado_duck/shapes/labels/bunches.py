@@ -1,4 +1,4 @@
-"""Bunches to and from tables, for both label shapes."""
+"""What both label shapes share: bunches, and their tables."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,28 @@ import pyarrow as pa
 from ado_duck.core.arrays import FAR, Array, Bunches, offsets_of
 from ado_duck.core.graphs.compressed_rows import distribute
 from ado_duck.shapes.common.lists import check_range, list_columns, list_table
-from ado_duck.shapes.shape import Reader
+from ado_duck.shapes.common.network import ArcSums, Network, PairSums, PathFinder
+from ado_duck.shapes.common.reader import Reader
+from ado_duck.shapes.shape import Shape
+
+
+class WithBunches(Shape):
+    """What both label shapes have: bunches, along whose entries a path is walked."""
+
+    bunches: Bunches
+    buckets = np.empty(0, np.uint32)  # of the bunches' hash tables; empty where hubs ascend
+
+    def path_finder(self, network: Network, follows_labels: bool) -> PathFinder:
+        if not follows_labels:
+            return super().path_finder(network, follows_labels)
+        from ado_duck.shapes.labels.paths import walking_finder
+
+        return walking_finder(network, self.bunches, self.buckets)
+
+    def path_summer(self, network: Network, sum_arcs: ArcSums) -> PairSums:
+        from ado_duck.shapes.labels.path_sums import walking_summer
+
+        return walking_summer(network, self.bunches, self.buckets, sum_arcs)
 
 
 def two_sided(
@@ -29,10 +50,12 @@ def two_sided(
 
 
 def sql_values_of(bunches: Bunches) -> dict[str, object]:
+    """The blanks that the SQL of both shapes has."""
     return {"distance_type": "INTEGER" if bunches.distances.dtype == np.int32 else "DOUBLE"}
 
 
 def bunch_table(bunches: Bunches, **more: Array) -> pa.Table:
+    """The rows of a table of bunches. `more` has other columns with a value for each entry."""
     numbers = np.arange(len(bunches.offsets) - 1, dtype=np.int32)
     return list_table(
         bunches.offsets, {"hubs": bunches.hubs, "distances": bunches.distances, **more}, number=numbers
@@ -40,6 +63,7 @@ def bunch_table(bunches: Bunches, **more: Array) -> pa.Table:
 
 
 def read_bunches(read: Reader, table: str, vertex_count: int) -> Bunches:
+    """The reverse of `bunch_table`, with every hub and distance in range."""
     offsets, hubs, distances = list_columns(
         read, table, vertex_count, hubs=(np.int32,), distances=(np.int32, np.float64)
     )

@@ -6,28 +6,23 @@ from ado_duck.core.algorithms.levels import Pivots
 from ado_duck.core.arrays import Array, Bunches
 from ado_duck.core.execution.compiling import inlined, kernel, prefetch
 
-_AHEAD = 4  # pairs; lookups wait on memory, so bunches are fetched this far ahead
-_BUCKET_BITS = 3  # a bunch's hash table has a bucket for every 2³ entries
+_AHEAD = 4  # Lookups wait on memory, so bunches are fetched so many pairs ahead.
+_BUCKET_BITS = 3  # A bunch's hash table has a bucket for every 2³ entries.
 
 
 @kernel
 def best_shared_hub(bunches: Bunches, sources: Array, targets: Array, to_hub: Array, out: Array) -> None:
-    """The least d(u, hub) + d(hub, v).
+    """The least d(u, hub) + d(hub, v) of each pair. One end's bunch is spread out by hub in `to_hub`.
 
     `to_hub` holds n + 1 infinite distances, before and after. For integers it is uint32, which any sum fits.
     """
     far, spread = to_hub[-1], -1
     count = len(out)
-    # The same for every bunch, so that the loops' ends are predictable.
-    reach = len(bunches.hubs) // len(bunches.offsets) + 24
+    # As much is fetched of every bunch, so that the loops' ends are predictable.
+    usual_size = len(bunches.hubs) // len(bunches.offsets) + 24
     for i in range(count):
         if i + 2 * _AHEAD < count:
-            prefetch(bunches.offsets, sources[i + 2 * _AHEAD])
-            prefetch(bunches.offsets, targets[i + 2 * _AHEAD])
-            if sources[i + _AHEAD] != sources[i]:
-                _prefetch_bunch(bunches, sources[i + _AHEAD], reach)
-            if targets[i + _AHEAD] != targets[i]:
-                _prefetch_bunch(bunches, targets[i + _AHEAD], reach)
+            _prefetch_pairs(bunches, sources, targets, i, usual_size)
         u, v = sources[i], targets[i]
         if u < 0 or v < 0:
             out[i] = np.nan
@@ -74,11 +69,22 @@ def _unspread(bunches: Bunches, vertex: int, to_hub: Array, far: float) -> None:
 
 
 @inlined
-def _prefetch_bunch(bunches: Bunches, vertex: int, reach: int) -> None:
+def _prefetch_pairs(bunches: Bunches, sources: Array, targets: Array, i: int, usual_size: int) -> None:
+    """Fetch the offsets of a pair far ahead of pair i, and the bunches of a nearer one."""
+    prefetch(bunches.offsets, sources[i + 2 * _AHEAD])
+    prefetch(bunches.offsets, targets[i + 2 * _AHEAD])
+    if sources[i + _AHEAD] != sources[i]:
+        _prefetch_bunch(bunches, sources[i + _AHEAD], usual_size)
+    if targets[i + _AHEAD] != targets[i]:
+        _prefetch_bunch(bunches, targets[i + _AHEAD], usual_size)
+
+
+@inlined
+def _prefetch_bunch(bunches: Bunches, vertex: int, usual_size: int) -> None:
     first = bunches.offsets[max(vertex, 0)]
-    for entry in range(0, reach, 16):
+    for entry in range(0, usual_size, 16):
         prefetch(bunches.hubs, first + entry)
-    for entry in range(0, reach, 64 // bunches.distances.itemsize):
+    for entry in range(0, usual_size, 64 // bunches.distances.itemsize):
         prefetch(bunches.distances, first + entry)
 
 
@@ -136,13 +142,13 @@ def hash_bunches(bunches: Bunches) -> Array:
 
 @inlined
 def _first_bucket(bunches: Bunches, vertex: int) -> int:
-    # Two more a vertex: every bunch has one bucket at least, and a mark for its end.
+    # Each vertex gets two more, as every bunch has one bucket at least, and a mark for its end.
     return (bunches.offsets[vertex] >> _BUCKET_BITS) + 2 * vertex
 
 
 @inlined
 def _bucket(bunches: Bunches, vertex: int, hub: int) -> int:
-    """Multiplicative hashing, as in their section 3.7."""
+    """A hub's bucket in a vertex's bunch, by multiplicative hashing (Thorup and Zwick, section 3.7)."""
     first = _first_bucket(bunches, vertex)
     count = _first_bucket(bunches, vertex + 1) - first - 1
     return first + (((int(hub) * 0x9E3779B1) & 0xFFFFFFFF) * count >> 32)

@@ -1,5 +1,6 @@
 """The shape hub_labels."""
 
+import functools
 from contextlib import suppress
 from typing import Self
 
@@ -7,39 +8,41 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, Bunches, stacked, unreached
-from ado_duck.shapes.labels.bunches import bunch_table, read_bunches, sql_values_of
+from ado_duck.shapes.common.pool import Pool
+from ado_duck.shapes.common.reader import Reader
+from ado_duck.shapes.labels.bunches import WithBunches, bunch_table, read_bunches, sql_values_of
 from ado_duck.shapes.labels.distances import best_shared_hub, sign_bunches
+from ado_duck.shapes.labels.layout import HUB_LABELS
 from ado_duck.shapes.labels.top_hubs import TopHubs, answer_far_pairs, top_hubs
-from ado_duck.shapes.shape import Reader
 
-_CACHED_ENTRIES = 2_000_000  # fewer are quick to read as they are
-_ENTRIES_A_PAIR = 24  # laying out so many takes about as long as a lookup
+_CACHED_ENTRIES = 2_000_000  # Fewer are quick to read as they are.
+_ENTRIES_A_PAIR = 24  # Laying out so many takes about as long as a lookup.
 _SMALL_BATCH = 64
 
 
-class HubLabels:
+class HubLabels(WithBunches):
     """Answers with the best of all hubs that two bunches share."""
 
-    name = "hub_labels"
+    layout = HUB_LABELS
 
     def __init__(self, bunches: Bunches, directed: bool = False) -> None:
         """If directed, the rows of ways out to hubs are followed by those of ways in from hubs."""
         self.bunches = bunches
         self.hub_count = (len(bunches.offsets) - 1) // (1 + directed)
         self._first_inward = self.hub_count * directed
-        self._tables = ["bunches", "in_bunches"] if directed else ["bunches"]
+        self._tables = self.layout.own_tables({"directed": directed})
         self.entries = len(bunches.hubs)
-        # A power of two, and six bits an entry or more.
+        # A signature has a power of two of bits, and six or more for each entry of a mean bunch.
         self._signature_bits = max(64, 1 << (6 * self.entries // len(bunches.offsets)).bit_length())
         self.sql_values = sql_values_of(bunches) | {
             "last_bit": self._signature_bits - 1,
             "in_bunches": self._tables[-1],
         }
-        # A pool, because DuckDB's threads lose their thread-local data between calls.
-        self._idle_scratch: list[Array] = []
+        self._scratch = Pool(functools.partial(_unreached_hubs, bunches))
         self._top: TopHubs | None = None
         self._pairs_asked = 0
-        self._untried = [True] * (self.entries > _CACHED_ENTRIES)  # a token, which only one thread can take
+        # The thread that takes this token lays the top hubs out.
+        self._top_token = [True] if self.entries > _CACHED_ENTRIES else []
 
     def distances(self, sources: Array, targets: Array) -> Array:
         if self._first_inward:
@@ -53,24 +56,19 @@ class HubLabels:
         return self._by_all_hubs(sources, targets)
 
     def _top_hubs(self, pairs: int) -> TopHubs | None:
-        """Laid out once the lookups so far have taken as long as that does."""
-        if self._untried:
+        """The top hubs, if they are laid out. That happens once the lookups so far have taken as long as it does."""
+        if self._top_token:
             self._pairs_asked += pairs
             if self._pairs_asked * _ENTRIES_A_PAIR > self.entries:
                 with suppress(IndexError, MemoryError):
-                    self._untried.pop()
+                    self._top_token.pop()
                     self._top = top_hubs(self.bunches, self._first_inward)
         return self._top
 
     def _by_all_hubs(self, sources: Array, targets: Array) -> Array:
-        try:
-            to_hub = self._idle_scratch.pop()
-        except IndexError:
-            to_hub = unreached(len(self.bunches.offsets), self.bunches.distances.dtype)
-            to_hub = to_hub.view(np.uint32) if to_hub.dtype == np.int32 else to_hub
         out = np.empty(len(sources))
-        best_shared_hub(self.bunches, sources, targets, to_hub, out)
-        self._idle_scratch.append(to_hub)
+        with self._scratch.borrowed() as to_hub:
+            best_shared_hub(self.bunches, sources, targets, to_hub, out)
         return out
 
     def labels(self, vertices: Array, inward: bool) -> tuple[Bunches, Array]:
@@ -91,3 +89,9 @@ class HubLabels:
         if not read.info["directed"]:
             return cls(bunches)
         return cls(stacked([bunches, read_bunches(read, "in_bunches", vertex_count)]), directed=True)
+
+
+def _unreached_hubs(bunches: Bunches) -> Array:
+    """The scratch space of `best_shared_hub`."""
+    to_hub = unreached(len(bunches.offsets), bunches.distances.dtype)
+    return to_hub.view(np.uint32) if to_hub.dtype == np.int32 else to_hub

@@ -1,18 +1,19 @@
-"""Paths, by following labels or by a search. sql/paths.sql does the same in SQL.
+"""Paths that follow labels. sql/shapes/hub_labels.sql does the same in `legs`.
 
 An entry (v, hub, d) was made from an entry (w, hub, d') and an arc from v to w of at most d - d', an edge or a
 shortcut. So the way to a hub needs no stored parents. Where weights are zero, or vanish in rounding, d does
 not fall at each step, and the walk is a depth-first search that visits no vertex twice.
 """
 
-from typing import NamedTuple
+import functools
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ado_duck.core.algorithms.dijkstra import Search, clear, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array, Bunches, offsets_of
 from ado_duck.core.execution.compiling import inlined, kernel
-from ado_duck.shapes.common.unpacking import Middles, Trail, add_arc, add_vertex
+from ado_duck.shapes.common.network import Network, PathFinder, sorted_rows
+from ado_duck.shapes.common.unpacking import Middles, Trail, add_arc, add_vertex, buffered_finder
 from ado_duck.shapes.labels.distances import find_entry
 
 _BUSY = 16  # arcs, above which a vertex's steps are remembered
@@ -35,14 +36,27 @@ class Labels(NamedTuple):
     step_offsets: Array
     steps: Array  # places in the vertex's row from 1, or _NONE. Threads share them: each is unknown or final
 
+
+class Ways(NamedTuple):
+    """The labels, and the arcs that they lead along."""
+
+    labels: Labels
+    out: Side
+    back: Side
+
     @classmethod
-    def of(cls, bunches: Bunches, buckets: Array, degrees: Array) -> "Labels":
+    def of(cls, network: Network, bunches: Bunches, buckets: Array) -> Self:
+        """The ways through a network, with no step remembered yet."""
+        out, back = (Side(arcs, middles, 0) for arcs, middles in network.sides(sorted_rows))
+        degrees = out.arcs.degrees
+        if network.graph.directed:
+            back, degrees = back._replace(first_row=network.vertex_count), np.r_[degrees, back.arcs.degrees]
         offsets = offsets_of(2 * np.diff(bunches.offsets) * (degrees > _BUSY))
-        return cls(bunches, buckets, offsets, np.zeros(offsets[-1], np.int32))
+        return cls(Labels(bunches, buckets, offsets, np.zeros(offsets[-1], np.int32)), out, back)
 
 
 class Walk(NamedTuple):
-    """One thread's space, for n vertices."""
+    """One thread's space for walks."""
 
     legs: Array  # [side, vertex or the arc that led to it, step]
     seen: Array  # the stamp of the last leg that visited a vertex
@@ -53,7 +67,8 @@ class Walk(NamedTuple):
     trail: Trail
 
     @classmethod
-    def of(cls, n: int) -> "Walk":
+    def of(cls, n: int) -> Self:
+        """The space for a graph of n vertices."""
         return cls(
             np.empty((2, 2, n + 1), np.int64),
             np.zeros(n, np.int64),
@@ -65,22 +80,19 @@ class Walk(NamedTuple):
         )
 
 
-@kernel
-def follow_labels(
-    labels: Labels,
-    out: Side,
-    back: Side,
-    middles: Middles,
-    sources: Array,
-    targets: Array,
-    walk: Walk,
-    sizes: Array,
-    vertices: Array,
-) -> tuple[int, int]:
-    """Write paths until `vertices` may not hold another; return the numbers of pairs done and vertices written.
+def walking_finder(network: Network, bunches: Bunches, buckets: Array) -> PathFinder:
+    """A path finder that walks from both ends to their best hub."""
+    n = network.vertex_count
+    write_paths = functools.partial(_follow_labels, Ways.of(network, bunches, buckets), Middles.of(network))
+    return buffered_finder(write_paths, lambda: Walk.of(n), n)
 
-    Every pair must have a path. A size of 0 means that the labels lead nowhere.
-    """
+
+@kernel
+def _follow_labels(
+    ways: Ways, middles: Middles, sources: Array, targets: Array, walk: Walk, sizes: Array, vertices: Array
+) -> tuple[int, int]:
+    """Write paths as `buffered_finder` asks."""
+    labels, out, back = ways
     count = 0
     for i in range(len(sizes)):
         if count + len(walk.seen) > len(vertices):
@@ -90,7 +102,7 @@ def follow_labels(
         if hub < 0:
             continue
         up = down = 0
-        for which in range(2):  # a loop, so that the walk is compiled once
+        for which in range(2):  # In a loop, the walk is compiled only once.
             side, end = (out, sources[i]) if which == 0 else (back, targets[i])
             up, down = down, _leg(labels, side, end, hub, walk, walk.legs[which])
         if up == 0 or down == 0:
@@ -111,6 +123,7 @@ def follow_labels(
 
 @inlined
 def best_hub(bunches: Bunches, row: int, other: int, to_hub: Array) -> int:
+    """The hub with the least sum in two rows of bunches, the lowest of a tie; -1 if they share none."""
     for entry in range(bunches.offsets[row], bunches.offsets[row + 1]):
         to_hub[bunches.hubs[entry]] = bunches.distances[entry]
     best, least = -1, np.inf
@@ -126,7 +139,7 @@ def best_hub(bunches: Bunches, row: int, other: int, to_hub: Array) -> int:
 
 @inlined
 def _leg(labels: Labels, side: Side, end: int, hub: int, walk: Walk, leg: Array) -> int:
-    """The steps from an end to the hub, each to the vertex that is left with least; returns their number."""
+    """Write the steps from an end to the hub, each to the vertex that is left with least. Returns their number."""
     walk.stamp[0] += 1
     leg[0, 0], leg[1, 1], walk.seen[end], height = end, -1, walk.stamp[0], 1
     while height > 0 and leg[0, height - 1] != hub:
@@ -147,19 +160,27 @@ def next_arc(labels: Labels, side: Side, vertex: int, hub: int, tried: int, walk
     entry = find_entry(labels.bunches, labels.buckets, row, hub)
     if entry < 0:
         return -1
-    first, stop = arcs.offsets[vertex], arcs.offsets[vertex + 1]
-    if stop - first > _BUSY and tried < 0:
+    if arcs.offsets[vertex + 1] - arcs.offsets[vertex] > _BUSY and tried < 0:
         steps = labels.step_offsets[row] + 2 * (entry - labels.bunches.offsets[row])
         for at in range(steps, steps + 2):
             if labels.steps[at] == _UNKNOWN:
                 _remember_steps(labels, side, vertex, walk)
             if labels.steps[at] == _NONE:
                 return -1
-            tried = first + labels.steps[at] - 1
+            tried = arcs.offsets[vertex] + labels.steps[at] - 1
             if walk.seen[arcs.targets[tried]] != walk.stamp[0]:
                 return tried
+    return _scan_arcs(labels, side, vertex, entry, tried, walk)
 
-    # Steps are taken in the order of (rest, arc), so the next that ties with the last is the best.
+
+@inlined
+def _scan_arcs(labels: Labels, side: Side, vertex: int, entry: int, tried: int, walk: Walk) -> int:
+    """As `next_arc`, by a look at each arc. `entry` is the vertex's own for the hub.
+
+    Steps are taken in the order of (rest, arc), so the next that ties with the last is the best.
+    """
+    arcs, hub = side.arcs, labels.bunches.hubs[entry]
+    first, stop = arcs.offsets[vertex], arcs.offsets[vertex + 1]
     left, best, least = float(labels.bunches.distances[entry]), -1, np.inf
     floor = -1.0 if tried < 0 else _rest(labels, side, arcs.targets[tried], hub)
     arc = max(tried, first - 1)
@@ -177,13 +198,14 @@ def next_arc(labels: Labels, side: Side, vertex: int, hub: int, tried: int, walk
 
 @inlined
 def _rest(labels: Labels, side: Side, vertex: int, hub: int) -> float:
+    """The distance between a vertex and a hub, or infinity if its label lacks the hub."""
     entry = find_entry(labels.bunches, labels.buckets, side.first_row + vertex, hub)
     return np.inf if entry < 0 else float(labels.bunches.distances[entry])
 
 
 @inlined
 def _remember_steps(labels: Labels, side: Side, vertex: int, walk: Walk) -> None:
-    """For all of a vertex's hubs at once, in one pass over its neighbours' bunches."""
+    """Find a busy vertex's best two steps to all of its hubs, in one pass over its neighbours' bunches."""
     offsets, hubs, distances = labels.bunches
     arcs, row, best, rests = side.arcs, side.first_row + vertex, walk.best_arcs, walk.best_rests
     for entry in range(offsets[row], offsets[row + 1]):
@@ -205,28 +227,6 @@ def _remember_steps(labels: Labels, side: Side, vertex: int, walk: Walk) -> None
                 best[hub, 1], rests[hub, 1] = place, rest
     for entry in range(offsets[row], offsets[row + 1]):
         walk.to_hub[hubs[entry]] = np.inf
+        steps = labels.step_offsets[row] + 2 * (entry - offsets[row])
         for choice in range(2):
-            labels.steps[labels.step_offsets[row] + 2 * (entry - offsets[row]) + choice] = best[
-                hubs[entry], choice
-            ]
-
-
-@kernel
-def search_path(
-    graph: Adjacency, source: int, target: int, search: Search, parents: Array, path: Array
-) -> int:
-    """Write a shortest path backwards, and return its size, or 0 if there is none."""
-    size = 0
-    start(search, source)
-    while size == 0 and pending(search):
-        vertex = settle(search)
-        if vertex == target:
-            path[0], size = target, 1
-        for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
-            if relax(search, graph, vertex, arc):
-                parents[graph.targets[arc]] = vertex
-    clear(search)
-    while size > 0 and path[size - 1] != source:
-        path[size] = parents[path[size - 1]]
-        size += 1
-    return size
+            labels.steps[steps + choice] = best[hubs[entry], choice]

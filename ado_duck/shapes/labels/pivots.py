@@ -8,15 +8,16 @@ import pyarrow as pa
 from ado_duck.core.algorithms.levels import Pivots
 from ado_duck.core.arrays import Array, Bunches, ranges
 from ado_duck.shapes.common.lists import check_range, list_columns
-from ado_duck.shapes.labels.bunches import bunch_table, read_bunches, sql_values_of, two_sided
+from ado_duck.shapes.common.reader import Damaged, Reader
+from ado_duck.shapes.labels.bunches import WithBunches, bunch_table, read_bunches, sql_values_of, two_sided
 from ado_duck.shapes.labels.distances import best_pivot, hash_bunches
-from ado_duck.shapes.shape import Damaged, Reader
+from ado_duck.shapes.labels.layout import PIVOT_LABELS
 
 
-class PivotLabels:
+class PivotLabels(WithBunches):
     """Answers in O(k), by looking for each end's pivots in the other's bunch."""
 
-    name = "pivot_labels"
+    layout = PIVOT_LABELS
 
     def __init__(self, bunches: Bunches, pivots: Pivots, parents: Array | None = None) -> None:
         """`parents` has one for each entry. They are only stored, as the tree cover."""
@@ -25,7 +26,7 @@ class PivotLabels:
         self.hub_count = 2 * len(pivots.centres)
         self.sql_values = sql_values_of(bunches) | {"has_cover": parents is not None, "in_bunches": "bunches"}
         self._lists = {} if parents is None else {"parents": parents}
-        if parents is not None:  # regrouped just as the distances are
+        if parents is not None:  # They are regrouped just as the distances are.
             hash_bunches(Bunches(bunches.offsets, bunches.hubs.copy(), parents))
         self.buckets = hash_bunches(bunches)
 
@@ -36,7 +37,8 @@ class PivotLabels:
 
     def labels(self, vertices: Array, inward: bool) -> tuple[Bunches, Array]:
         centres = self.pivots.centres[vertices]
-        owners, levels = np.nonzero((centres >= 0) & (np.diff(centres, axis=1, append=-1) != 0))  # each once
+        # A pivot of several levels counts once.
+        owners, levels = np.nonzero((centres >= 0) & (np.diff(centres, axis=1, append=-1) != 0))
         pivots = owners, *(column[vertices[owners], levels] for column in self.pivots)
         offsets, hubs, distances = self.bunches
         sizes = offsets[vertices + 1] - offsets[vertices]
@@ -67,5 +69,6 @@ class PivotLabels:
 
 
 def pivot_table(pivots: Pivots) -> pa.Table:
+    """The rows of the table pivots: each vertex's pivot of each level, as a bunch."""
     n, k = pivots.centres.shape
     return bunch_table(Bunches(k * np.arange(n + 1), *(column.ravel() for column in pivots)))

@@ -21,13 +21,18 @@ _BUNCH_SIZES = 48, 160  # beside smaller bunches the arrays are too large, and l
 
 
 class TopHubs(NamedTuple):
+    """Each bunch's distances to the top hubs, and the regions of its other hubs."""
+
     distances: Array  # [row, top hub]; for integers uint32, which any sum fits
     masks: Array  # [row, word]
     far: float
 
 
 def top_hubs(bunches: Bunches, first_inward: int) -> TopHubs | None:
-    """None where too few random pairs would gain. `first_inward` is the row of vertex 0 as a target."""
+    """Lay the top hubs out, or return None where too few random pairs would gain.
+
+    `first_inward` is the row of vertex 0 as a target.
+    """
     rows, dtype = len(bunches.offsets) - 1, bunches.distances.dtype
     if not _BUNCH_SIZES[0] * rows <= len(bunches.hubs) <= _BUNCH_SIZES[1] * rows:
         return None
@@ -44,7 +49,10 @@ def top_hubs(bunches: Bunches, first_inward: int) -> TopHubs | None:
 
 @kernel
 def answer_far_pairs(top: TopHubs, sources: Array, targets: Array, out: Array, left: Array) -> int:
-    """List in `left` the pairs that it does not answer, and return their number, or -1 if it gives up."""
+    """Answer the pairs that share only top hubs, and list the others in `left`.
+
+    Returns their number, or -1 if so many are near that it gives up.
+    """
     count = 0
     for i in range(len(out)):
         if i == _TRIAL and 4 * count > 3 * _TRIAL:
@@ -82,7 +90,7 @@ def _prefetch_row(top: TopHubs, row: int) -> None:
 
 @kernel
 def _mask(bunches: Bunches, regions: Array, masks: Array) -> None:
-    """The hubs after the top ones have a region each, and any other joins the nearest of those."""
+    """Fill in each bunch's mask. The hubs after the top ones have a region each, and any other joins the nearest."""
     for hub in range(len(regions)):
         regions[hub], least = (hub - _TOP) % _REGIONS, np.inf
         for entry in range(bunches.offsets[hub], bunches.offsets[hub + 1]):

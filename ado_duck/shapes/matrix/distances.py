@@ -16,7 +16,7 @@ def fold_rows(rows: Array, first: int, stop: int, triangle: Array) -> None:
 
 @kernel
 def look_up(triangle: Array, sources: Array, targets: Array, out: Array) -> None:
-    """A vertex number of -1 means unknown, and gives NaN."""
+    """Each pair's entry. A vertex number of -1 means unknown, and gives NaN."""
     for i in range(len(out)):
         high, low = max(sources[i], targets[i]), min(sources[i], targets[i])
         out[i] = np.nan if low < 0 else triangle[_place(high, low)]

@@ -8,25 +8,25 @@ import pyarrow as pa
 from ado_duck.core.arrays import Array
 from ado_duck.core.execution.job import Job
 from ado_duck.shapes.common.lists import check_range, list_columns, list_table
-from ado_duck.shapes.matrix import BLOCK
+from ado_duck.shapes.common.reader import Damaged, Reader
 from ado_duck.shapes.matrix.distances import fold_rows, look_up
-from ado_duck.shapes.shape import Damaged, Reader
+from ado_duck.shapes.matrix.layout import BLOCK, MATRIX
+from ado_duck.shapes.shape import Shape
 
 
-class Matrix:
+class Matrix(Shape):
     """Answers in O(1), from the lower triangle."""
 
-    name = "matrix"
-    hub_count = 0
+    layout = MATRIX
 
     def __init__(self, triangle: Array) -> None:
         self.triangle = triangle
         self.entries = len(triangle)
-        self.sql_values: dict[str, object] = {"block": BLOCK}
+        self.sql_values = {"block": BLOCK}
 
     @classmethod
     def of(cls, rows: Array, job: Job) -> Self:
-        """From n × n estimates, of which each pair keeps the lesser."""
+        """The matrix of n × n estimates, of which each pair keeps the lesser."""
         triangle = np.empty(pair_count(len(rows)))
         job.split(len(rows), lambda first, stop, _: fold_rows(rows, first, stop, triangle), most=256)
         return cls(triangle)
@@ -54,6 +54,7 @@ class Matrix:
 
 
 def pair_count(vertex_count: int) -> int:
+    """The number of entries in the lower triangle, with its diagonal."""
     return vertex_count * (vertex_count + 1) // 2
 
 

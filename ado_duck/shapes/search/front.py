@@ -16,7 +16,7 @@ ARC_WORK, VERTEX_WORK = 4, 32  # with weights, in arcs of a breadth-first search
 
 
 class Front(NamedTuple):
-    """One thread's space."""
+    """One thread's space for a search from one vertex."""
 
     distance: Array  # infinite where not reached
     rest: Array
@@ -28,6 +28,7 @@ class Front(NamedTuple):
 
     @classmethod
     def of(cls, n: int) -> Self:
+        """The space for a graph of n vertices."""
         settled, heap = np.empty((2, n + 1), np.uint32)
         counts = np.zeros(32, np.int64)[12:16]  # padded, so that threads share no cache line
         return cls(
@@ -37,6 +38,7 @@ class Front(NamedTuple):
 
 @inlined
 def plus(length: float, rest: float, other: float, other_rest: float) -> tuple[float, float]:
+    """The sum of two lengths, as its rounded value and its rest."""
     total = length + other
     error = (length - (total - (total - length))) + (other - (total - length)) + (rest + other_rest)
     return total + error, error - ((total + error) - total)
@@ -44,12 +46,13 @@ def plus(length: float, rest: float, other: float, other_rest: float) -> tuple[f
 
 @inlined
 def is_less(length: float, rest: float, other: float, other_rest: float) -> bool:
+    """Whether the first length is less than the other."""
     return length < other or (length == other and rest < other_rest)
 
 
 @inlined
 def offer(front: Front, vertex: int, length: float, rest: float) -> bool:
-    """True if that is a shorter way to the vertex."""
+    """Note a way to a vertex, and return whether it is the shortest so far."""
     known = front.distance[vertex]
     if not (length < known or (length == known and rest < front.rest[vertex])):
         return False
@@ -94,7 +97,7 @@ def clear(front: Front) -> None:
 
 @inlined
 def start(front: Front, source: int) -> None:
-    """For `advance`. It does nothing if the search is from there already."""
+    """Start a search for `advance`. It does nothing if the search is from there already."""
     if front.counts[SETTLED] == 0 or front.settled[0] != source:
         clear(front)
         front.distance[source], front.rest[source], front.places[source] = 0, 0, -1
@@ -103,12 +106,16 @@ def start(front: Front, source: int) -> None:
 
 @inlined
 def is_settled(arcs: Adjacency, front: Front, vertex: int) -> bool:
+    """Whether a vertex's distance is final."""
     return front.distance[vertex] < np.inf and (len(arcs.weights) == 0 or front.places[vertex] < 0)
 
 
 @inlined
 def advance(arcs: Adjacency, front: Front, radius: float) -> bool:
-    """One step, which may settle some vertices; false if all within the radius are. Without weights, breadth first."""
+    """Take one step, which may settle some vertices. Returns false if all within the radius are settled.
+
+    Without weights the search is breadth first.
+    """
     counts, distance = front.counts, front.distance
     if counts[_SCANNED] == counts[SETTLED]:
         if counts[WAITING] == 0 or front.keys[0, 0] > radius:

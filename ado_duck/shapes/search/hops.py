@@ -11,8 +11,8 @@ from ado_duck.shapes.search.index import (
     DETOUR,
     DISTANCE,
     PATH,
-    SPELL,
-    Index,
+    ROUND_OF_WORK,
+    SearchIndex,
     has_arc,
     is_astray,
     is_cut_off,
@@ -36,6 +36,7 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, n: int) -> Self:
+        """The space for a graph of n vertices."""
         queues, parents = np.empty((2, 2, n + 1), np.uint32)
         states = np.zeros((10, 4), np.int64)[4:6]  # padded, so that threads share no cache line
         return cls(np.zeros(n, np.uint8), queues, parents, states)
@@ -43,15 +44,22 @@ class Scratch(NamedTuple):
 
 @kernel
 def answer(
-    index: Index, question: int, sources: Array, targets: Array, scratch: Scratch, out: Array, paths: Array
+    index: SearchIndex,
+    question: int,
+    sources: Array,
+    targets: Array,
+    scratch: Scratch,
+    out: Array,
+    paths: Array,
 ) -> tuple[int, int, int]:
-    """For a spell, or until `paths` may not hold another. Returns the pairs done, vertices written, and work.
+    """Answer pairs for a round of work, or until `paths` may not hold another.
 
-    A vertex number of -1 gives NaN. For PATH, the answer to a pair with a path is the number of its vertices.
+    Returns the pairs done, the vertices written, and the work. A vertex number of -1 gives NaN. For PATH, the
+    answer to a pair with a path is the number of its vertices.
     """
     count, written, work = index.to_landmarks.shape[1], 0, 0
     for i in range(len(out)):
-        if work > SPELL or (question == PATH and written + len(scratch.marks) > len(paths)):
+        if work > ROUND_OF_WORK or (question == PATH and written + len(scratch.marks) > len(paths)):
             return i, written, work
         if i + 1 < len(out):
             _fetch(index, index.out, index.to_landmarks, sources[i + 1])
@@ -61,15 +69,8 @@ def answer(
         if min(u, v) < 0 or is_cut_off(index, u, v):
             out[i] = np.nan if min(u, v) < 0 else np.inf
             continue
-        # A way through a landmark may take the very edge that a detour must not.
-        asked = DISTANCE if question == DETOUR and not has_arc(index, u, v) else question
-        hops = _through_landmarks(index, u, v) if asked == DISTANCE else _UNBOUNDED
-        left_out = count if hops < _UNBOUNDED else 0
-        if u == v:
-            hops, scratch.states[0, _MET], scratch.states[1, _MET] = 0, u, u
-        elif min(u, v) >= left_out:
-            hops, spent = _search(index, asked, u, v, hops, left_out, scratch)
-            work += spent
+        hops, spent = _hops_between(index, question, u, v, scratch)
+        work += spent
         out[i] = hops if hops < _UNBOUNDED else np.inf
         if question == PATH and hops < _UNBOUNDED:
             met = scratch.states[:, _MET]
@@ -79,7 +80,23 @@ def answer(
 
 
 @inlined
-def _fetch(index: Index, arcs: Adjacency, landmarks: Array, vertex: int) -> None:
+def _hops_between(index: SearchIndex, question: int, u: int, v: int, scratch: Scratch) -> tuple[int, int]:
+    """The hops from u to v, and the work of finding them."""
+    if u == v:
+        scratch.states[0, _MET] = scratch.states[1, _MET] = u
+        return 0, 0
+    # A way through a landmark may take the very edge that a detour must not.
+    asked = DISTANCE if question == DETOUR and not has_arc(index, u, v) else question
+    bound = _through_landmarks(index, u, v) if asked == DISTANCE else _UNBOUNDED
+    left_out = index.to_landmarks.shape[1] if bound < _UNBOUNDED else 0
+    if min(u, v) < left_out:
+        return bound, 0
+    return _search(index, asked, u, v, bound, left_out, scratch)
+
+
+@inlined
+def _fetch(index: SearchIndex, arcs: Adjacency, landmarks: Array, vertex: int) -> None:
+    """Start loading what a search from this vertex reads first."""
     prefetch(arcs.offsets, vertex)
     prefetch(index.ranks, 2 * vertex)
     prefetch(landmarks, vertex * landmarks.shape[1])
@@ -87,7 +104,8 @@ def _fetch(index: Index, arcs: Adjacency, landmarks: Array, vertex: int) -> None
 
 
 @inlined
-def _through_landmarks(index: Index, u: int, v: int) -> int:
+def _through_landmarks(index: SearchIndex, u: int, v: int) -> int:
+    """The hops of the best way through a landmark, if they are few enough to be exact."""
     near, far, least = index.to_landmarks[u], index.from_landmarks[v], np.int16(MANY_HOPS)
     for i in range(len(near)):
         least = min(least, np.int16(near[i] + far[i]))
@@ -96,7 +114,7 @@ def _through_landmarks(index: Index, u: int, v: int) -> int:
 
 @inlined
 def _search(
-    index: Index, question: int, u: int, v: int, bound: int, left_out: int, scratch: Scratch
+    index: SearchIndex, question: int, u: int, v: int, bound: int, left_out: int, scratch: Scratch
 ) -> tuple[int, int]:
     """The least of `bound` and the hops of a path without the first `left_out` vertices; and the work."""
     marks, queues, _, states = scratch
@@ -110,7 +128,7 @@ def _search(
     while hops < bound:
         side = int(states[1, _COST] < states[0, _COST])
         arcs = index.back if side else index.out
-        has_met, spent = _grow(index.ranks, arcs, question, u, v, side, hops + 1 == bound, scratch)
+        has_met, spent = _grow(index.ranks, arcs, question, (u, v), side, hops + 1 == bound, scratch)
         work += spent
         if has_met:
             bound = hops
@@ -140,16 +158,16 @@ def _cost(arcs: Adjacency, queue: Array, head: int, tail: int) -> float:
 
 @inlined
 def _grow(
-    ranks: Array, arcs: Adjacency, question: int, u: int, v: int, side: int, is_last: bool, scratch: Scratch
+    ranks: Array,
+    arcs: Adjacency,
+    question: int,
+    ends: tuple[int, int],
+    side: int,
+    is_last: bool,
+    scratch: Scratch,
 ) -> tuple[bool, int]:
-    """One more level. Returns whether it met the other side, and the work. The last level need not be kept."""
-    marks, queue, parents, state = (
-        scratch.marks,
-        scratch.queues[side],
-        scratch.parents[side],
-        scratch.states[side],
-    )
-    own, other, other_end = 1 + side, 2 - side, u if side else v
+    """Add a level to one side. Returns whether it met the other, and the work. The last level need not be kept."""
+    (u, v), queue, state = ends, scratch.queues[side], scratch.states[side]
     stop = tail = state[_TAIL]
     met, work = -1, 0
     for at in range(state[_HEAD], stop):
@@ -161,28 +179,44 @@ def _grow(
         if is_astray(ranks, u, vertex, v):
             continue
         row = arcs.targets[arcs.offsets[vertex] : arcs.offsets[vertex + 1]]
-        barred = other_end if question == DETOUR and at == 0 else -1
         work += 1 + len(row)
         if is_last:
-            for arc in range(len(row)):
-                if marks[row[arc]] == other:
-                    met = int(row[arc])
-                    break
+            met = _first_marked(row, scratch.marks, 2 - side)
         else:
-            for arc in range(len(row)):
-                target = row[arc]
-                mark = marks[target]
-                if mark == other:
-                    if target == barred:
-                        continue
-                    met = int(target)
-                    break
-                if question == PATH and mark == 0:
-                    parents[target] = vertex
-                marks[target], queue[np.uint64(tail)] = mark | own, target  # without a branch to mispredict
-                tail += mark == 0
+            barred = (u if side else v) if question == DETOUR and at == 0 else -1
+            met, tail = _enqueue(row, vertex, barred, question == PATH, side, tail, scratch)
         if met >= 0:
             state[_MET], scratch.states[1 - side, _MET] = vertex, met
             break
     state[_HEAD], state[_TAIL] = stop, tail
     return met >= 0, work
+
+
+@inlined
+def _first_marked(row: Array, marks: Array, mark: int) -> int:
+    for arc in range(len(row)):
+        if marks[row[arc]] == mark:
+            return int(row[arc])
+    return -1
+
+
+@inlined
+def _enqueue(
+    row: Array, vertex: int, barred: int, keeps_parents: bool, side: int, tail: int, scratch: Scratch
+) -> tuple[int, int]:
+    """Queue a vertex's new neighbours. Returns the first that the other side has reached or -1, and the new tail."""
+    marks, queue, parents = scratch.marks, scratch.queues[side], scratch.parents[side]
+    own, other = 1 + side, 2 - side
+    for arc in range(len(row)):
+        target = row[arc]
+        mark = marks[target]
+        if mark == other:
+            if target == barred:
+                continue
+            return int(target), tail
+        if keeps_parents and mark == 0:
+            parents[target] = vertex
+        # Writing in any case leaves no branch to mispredict.
+        marks[target], queue[np.uint64(tail)] = mark | own, target
+        tail += mark == 0
+    return -1, tail

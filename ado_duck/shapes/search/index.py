@@ -7,12 +7,13 @@ import numpy as np
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import inlined
 
-DISTANCE, DETOUR, PATH = range(3)  # the questions
-SPELL = 1 << 23  # work, in arcs of a breadth-first search, after which a kernel returns to Python
+DISTANCE, DETOUR, PATH = range(3)  # what a search is for
+# After so much work, in arcs of a breadth-first search, a kernel returns to Python, where Ctrl-C can strike.
+ROUND_OF_WORK = 1 << 23
 
 
-class Index(NamedTuple):
-    """Without direction, `back` is `out`, and the two tables of distances are one."""
+class SearchIndex(NamedTuple):
+    """The graph and its landmarks. Without direction, `back` is `out`, and the two tables of distances are one."""
 
     out: Adjacency  # a row has its lightest arcs first, or without weights its busiest targets
     back: Adjacency
@@ -24,18 +25,19 @@ class Index(NamedTuple):
 
 @inlined
 def may_lead(ranks: Array, u: int, v: int) -> bool:
+    """Whether the ranks allow a path from u to v."""
     return ranks[u, 0] >= ranks[v, 0] and ranks[u, 1] >= ranks[v, 1]
 
 
 @inlined
 def is_astray(ranks: Array, u: int, vertex: int, v: int) -> bool:
-    """Whether it is on no path from u to v. That is worth a look only if those are in different components."""
+    """Whether a vertex is on no path from u to v. That is worth a look only if those are in different components."""
     return ranks[u, 0] != ranks[v, 0] and not (may_lead(ranks, u, vertex) and may_lead(ranks, vertex, v))
 
 
 @inlined
-def is_cut_off(index: Index, u: int, v: int) -> bool:
-    """True only if there is no path. With one, u would reach all that v does, and v be reached by all that u is."""
+def is_cut_off(index: SearchIndex, u: int, v: int) -> bool:
+    """Whether there is surely no path. With one, u would reach all that v does, and v be reached by all that u is."""
     if not may_lead(index.ranks, u, v):
         return True
     is_proven = False
@@ -47,7 +49,8 @@ def is_cut_off(index: Index, u: int, v: int) -> bool:
 
 
 @inlined
-def has_arc(index: Index, u: int, v: int) -> bool:
+def has_arc(index: SearchIndex, u: int, v: int) -> bool:
+    """Whether an arc leads from u to v."""
     outward = index.out.targets[index.out.offsets[u] : index.out.offsets[u + 1]]
     inward = index.back.targets[index.back.offsets[v] : index.back.offsets[v + 1]]
     row, wanted = (outward, v) if len(outward) < len(inward) else (inward, u)

@@ -1,40 +1,48 @@
 """The searched graph's tables, and its answers."""
 
-import contextlib
 import functools
-from collections.abc import Callable, Iterator
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Adjacency, Array
-from ado_duck.core.execution.interrupts import in_spells
+from ado_duck.core.execution.interrupts import in_rounds
 from ado_duck.shapes.common.lists import check_range, list_columns, list_table
+from ado_duck.shapes.common.network import Network, PathFinder
+from ado_duck.shapes.common.pool import Pool
+from ado_duck.shapes.common.reader import Damaged, Reader
 from ado_duck.shapes.search import MANY_HOPS, NO_WAY, hops, lengths
-from ado_duck.shapes.search.index import DETOUR, DISTANCE, PATH, Index
-from ado_duck.shapes.shape import Damaged, Reader
+from ado_duck.shapes.search.front import Front
+from ado_duck.shapes.search.index import DETOUR, DISTANCE, PATH, SearchIndex
+from ado_duck.shapes.search.layout import SEARCH
+from ado_duck.shapes.shape import Shape
+
+if TYPE_CHECKING:
+    from ado_duck.shapes.common.targets import TargetList, Targets
 
 _PREFIXES = ("", "in_")
 _BUFFER = 1 << 18  # vertices
 _NO_PATHS = np.empty(0, np.uint32)
 
 
-class Searched:
+class Searched(Shape):
     """Answers each pair by a search from both ends."""
 
-    name, hub_count = "search", 0
+    layout = SEARCH
 
     def __init__(self, arcs: list[Adjacency], ranks: Array, landmarks: list[Array]) -> None:
         """The lists have the ways out and, if directed, those in."""
         self._sides = list(zip(_PREFIXES, arcs, landmarks, strict=False))
         self._counts_hops = landmarks[0].dtype == np.uint8
         no_way = float(NO_WAY) if self._counts_hops else np.inf
-        self.index = Index(arcs[0], arcs[-1], ranks, landmarks[0], landmarks[-1], no_way)
+        self.index = SearchIndex(arcs[0], arcs[-1], ranks, landmarks[0], landmarks[-1], no_way)
         self.entries = sum(len(side.targets) for side in arcs) + sum(side.size for side in landmarks)
-        self._idle: dict[object, list[Any]] = {}
+        new_scratch = hops.Scratch.of if self._counts_hops else lengths.Scratch.of
+        self._scratch: Pool[Any] = Pool(functools.partial(new_scratch, len(ranks)))
+        self._fronts = Pool(functools.partial(Front.of, len(ranks)))
         prefixes, kind = _PREFIXES[: len(arcs)], "INTEGER" if self._counts_hops else "DOUBLE"
-        self.sql_values: dict[str, object] = {
+        self.sql_values = {
             "arc_lists": ", ".join(f"{way}neighbours INTEGER[], {way}weights DOUBLE[]" for way in prefixes),
             "landmark_lists": ", ".join(f"{way}distances {kind}[]" for way in prefixes),
             "back": prefixes[-1],
@@ -47,34 +55,30 @@ class Searched:
         return self._answers(DISTANCE, sources, targets, _NO_PATHS)[0]
 
     def detours(self, sources: Array, targets: Array) -> Array:
-        """As `distances`, each without the edge from its source to its target."""
         return self._answers(DETOUR, sources, targets, _NO_PATHS)[0]
 
-    def paths(self, sources: Array, targets: Array) -> tuple[Array, Array]:
-        """The number of vertices on each pair's path, or 0, and all those."""
-        sizes, parts = self._answers(
-            PATH, sources, targets, np.empty(self.index.ranks.size + _BUFFER, np.uint32)
-        )
+    def targets(self, wanted: "TargetList") -> "Targets":
+        from ado_duck.shapes.search.sets import BySearch, is_worth_searching
+
+        if is_worth_searching(self.index, wanted, lambda: self._work_of_a_pair):
+            return BySearch(wanted, self.index, self._fronts)
+        return super().targets(wanted)
+
+    def path_finder(self, network: Network, follows_labels: bool) -> PathFinder:
+        return self._paths
+
+    def _paths(self, sources: Array, targets: Array) -> tuple[Array, Array]:
+        buffer = np.empty(self.index.ranks.size + _BUFFER, np.uint32)
+        sizes, parts = self._answers(PATH, sources, targets, buffer)
         return np.where(sizes < np.inf, sizes, 0).astype(np.int64), np.concatenate([_NO_PATHS, *parts])
 
     @functools.cached_property
-    def work_of_a_pair(self) -> float:
-        """The mean of a few, whose ends are drawn by degree. There must be an arc."""
+    def _work_of_a_pair(self) -> float:
+        """The mean work of a few pairs, whose ends are drawn by degree. There must be an arc."""
         random, arcs = np.random.default_rng(0), (self.index.back, self.index.out)
         sources, targets = (random.choice(side.targets, 32).astype(np.int32) for side in arcs)
-        done, _, work = self._spell(DISTANCE, sources, targets, np.empty(32), _NO_PATHS)
+        done, _, work = self._round(DISTANCE, sources, targets, np.empty(32), _NO_PATHS)
         return work / done
-
-    @contextlib.contextmanager
-    def scratch(self, new: Callable[[int], Any]) -> Iterator[Any]:
-        """Space for one thread, which is kept for the next."""
-        idle = self._idle.setdefault(new, [])
-        try:
-            space = idle.pop()
-        except IndexError:
-            space = new(len(self.index.ranks))
-        yield space
-        idle.append(space)
 
     def tables(self) -> dict[str, pa.Table]:
         n, count = self.index.to_landmarks.shape
@@ -103,22 +107,24 @@ class Searched:
     def _answers(
         self, question: int, sources: Array, targets: Array, buffer: Array
     ) -> tuple[Array, list[Array]]:
+        """Each pair's answer, and the vertices of their paths in several parts."""
         out, parts = np.empty(len(sources)), []
 
         def some(first: int) -> int:
-            done, written, _ = self._spell(question, sources[first:], targets[first:], out[first:], buffer)
+            done, written, _ = self._round(question, sources[first:], targets[first:], out[first:], buffer)
             parts.append(buffer[:written].copy())
             return done
 
-        in_spells(len(out), some)
+        in_rounds(len(out), some)
         return out, parts
 
-    def _spell(
+    def _round(
         self, question: int, sources: Array, targets: Array, out: Array, buffer: Array
     ) -> tuple[int, int, int]:
-        search: Any = hops if self._counts_hops else lengths
-        with self.scratch(search.Scratch.of) as scratch:
-            return search.answer(self.index, question, sources, targets, scratch, out, buffer)
+        """Answer the first few pairs, as `hops.answer` does."""
+        answer = hops.answer if self._counts_hops else lengths.answer
+        with self._scratch.borrowed() as scratch:
+            return answer(self.index, question, sources, targets, scratch, out, buffer)
 
 
 def _with_lists(table: pa.Table, column: str, offsets: Array, values: Array) -> pa.Table:

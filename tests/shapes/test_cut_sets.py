@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.shapes.common.targets import Targets
+from ado_duck.shapes.common.targets import TargetList
 from tests.support.databases import rows
 from tests.support.graphs import assert_promise, in_memory, samples, seeds, streets
 
@@ -32,10 +32,10 @@ def test_blocks_of_targets_with_repeats_and_unknown_ones(graph, directed, inward
     pairs = np.fmin(built.shape.distances(ends[inward], ends[not inward]), np.inf).reshape(30, width)
 
     np.testing.assert_array_equal(
-        Targets.of(built.shape, targets, width, inward=inward).rows(sources, blocks), pairs
+        built.shape.targets(TargetList(targets, width, inward=inward)).rows(sources, blocks), pairs
     )
     for radius in np.inf, random.choice(pairs.ravel()):
-        found = Targets.of(built.shape, targets, width, radius, k, inward).closest(sources, blocks)
+        found = built.shape.targets(TargetList(targets, width, radius, k, inward)).closest(sources, blocks)
         expected = ranked(pairs, k, radius)
         assert found.sizes.tolist() == list(map(len, expected))
         assert list(zip(found.distances, found.places % width, strict=True)) == [

@@ -11,24 +11,27 @@ from ado_duck.maps.segments import pieces
 from ado_duck.maps.snapping import BEHIND
 from ado_duck.oracles.edge_tables import columns, line_points
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.questions.routes import steps_between
-from ado_duck.questions.travel import Doors, Ramps
+from ado_duck.questions.answers.routes import steps_between
+from ado_duck.questions.answers.snapped_points import AccessCosts, IncidentEdges
 
 _LONGEST = 10_000  # metres, of a piece that is drawn straight
 
 
-class Trip(NamedTuple):
-    """Its links in order, and the shares of each at which it is entered and left."""
+class PointRoute(NamedTuple):
+    """A route's links in order, and the shares of each at which it is entered and left."""
 
     links: Array
     starts: Array
     stops: Array
 
 
-def trip_between(oracle: Loaded, start: Array, end: Array) -> Trip | None:
-    """Each end is an array of one spot. None if there is no way."""
+def route_between(oracle: Loaded, start: Array, end: Array) -> PointRoute | None:
+    """The route between two arrays of one snapped point each, or None if there is none."""
     [weights] = columns(oracle.links, "links", "weight")
-    (firsts, left, heads), (lasts, passed, tails) = _doors(oracle, start, True), _doors(oracle, end, False)
+    (firsts, left, heads), (lasts, passed, tails) = (
+        _incident_links(oracle, start, True),
+        _incident_links(oracle, end, False),
+    )
     out, back = np.indices((len(firsts), len(lasts))).reshape(2, -1)
     firsts, left, heads, lasts, passed, tails = (
         *(column[out] for column in (firsts, left, heads)),
@@ -41,27 +44,27 @@ def trip_between(oracle: Loaded, start: Array, end: Array) -> Trip | None:
         return None
     best = lengths.argmin(keepdims=True)
     if stays[best]:
-        return Trip(firsts[best], left[best], np.maximum(left, passed)[best])
+        return PointRoute(firsts[best], left[best], np.maximum(left, passed)[best])
     inner = steps_between(oracle, heads[best], tails[best]).links
     links = np.r_[firsts[best], inner, lasts[best]]
     starts, stops = np.r_[left[best], np.zeros(len(inner) + 1)], np.r_[np.ones(len(inner) + 1), passed[best]]
-    return Trip(links[links >= 0], starts[links >= 0], stops[links >= 0])
+    return PointRoute(links[links >= 0], starts[links >= 0], stops[links >= 0])
 
 
-def _doors(oracle: Loaded, spot: Array, is_leaving: bool) -> tuple[Array, Array, Array]:
-    """The links that it is on or else -1, the share of each that lies behind it, and the next vertices."""
+def _incident_links(oracle: Loaded, point: Array, is_leaving: bool) -> tuple[Array, Array, Array]:
+    """The links that a snapped point is on or else -1, the share of each that lies behind it, and the next vertices."""
     end = "target" if is_leaving else "source"
     lines, is_backward, vertices = columns(oracle.links, "links", "line", "is_backward", end)
-    if len(links := np.flatnonzero((lines == spot["site"]) & (lines >= 0))):
-        return links, np.where(is_backward[links], 1 - spot["share"], spot["share"]), vertices[links]
-    vertices = Ramps.of(oracle.derived(Doors.of), spot, is_leaving).vertices
+    if len(links := np.flatnonzero((lines == point["site"]) & (lines >= 0))):
+        return links, np.where(is_backward[links], 1 - point["share"], point["share"]), vertices[links]
+    vertices = AccessCosts.of(oracle.derived(IncidentEdges.of), point, is_leaving).vertices
     return np.full(len(vertices), -1), np.full(len(vertices), float(is_leaving)), vertices
 
 
-def trip_rows(oracle: Loaded, trip: Trip) -> pa.Table:
-    """As those of <name>_route. An end within an edge is NULL."""
-    is_shown = ~columns(oracle.links, "links", "is_connector")[0][trip.links]
-    links, starts, stops = (column[is_shown] for column in trip)
+def route_rows(oracle: Loaded, route: PointRoute) -> pa.Table:
+    """The rows that <name>_route would have. An end within an edge is NULL."""
+    is_shown = ~columns(oracle.links, "links", "is_connector")[0][route.links]
+    links, starts, stops = (column[is_shown] for column in route)
     sources, targets, weights = columns(oracle.links, "links", "source", "target", "weight")
     parts = (stops - starts) * weights[links]
     return pa.table(
@@ -76,10 +79,10 @@ def trip_rows(oracle: Loaded, trip: Trip) -> pa.Table:
     )
 
 
-def trip_points(oracle: Loaded, trip: Trip) -> Array:
-    """The corners of its line; none if it stays in one place."""
-    lines, is_backward = (one[trip.links] for one in columns(oracle.links, "links", "line", "is_backward"))
-    shares = np.array([trip.starts, trip.stops])
+def route_corners(oracle: Loaded, route: PointRoute) -> Array:
+    """The corners of a route's line; none if it stays in one place."""
+    lines, is_backward = (one[route.links] for one in columns(oracle.links, "links", "line", "is_backward"))
+    shares = np.array([route.starts, route.stops])
     shares, drawn = np.where(is_backward, 1 - shares[::-1], shares), np.flatnonzero(lines >= 0)
     owners, starts, stops, ends = pieces(*line_points(oracle.links), lines[drawn], _LONGEST)
     legs = drawn[owners]

@@ -21,6 +21,6 @@ def open_database(
         duckdb.connect(path, config={"storage_compatibility_version": "v1.5.0", **config}).close()
     con = duckdb.connect(path, read_only=read_only, config=config)
     if not is_watched():
-        with contextlib.suppress(duckdb.InvalidInputException):  # the configuration is locked
-            con.execute("SET enable_progress_bar = false")  # under `python -c` it would print into a pipe
+        with contextlib.suppress(duckdb.InvalidInputException):  # The configuration may be locked.
+            con.execute("SET enable_progress_bar = false")  # Under `python -c` it would print into a pipe.
     return con

@@ -13,12 +13,12 @@ from ado_duck.core.graphs.sums import running_sums
 from ado_duck.errors import damaged
 from ado_duck.oracles.edge_tables import columns, line_points
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.questions.paths import vertex_paths
+from ado_duck.questions.answers.paths import vertex_paths
 from ado_duck.shapes.common.unpacking import Middles, middle_of
 
 
 class ArcIndex:
-    """Finds arcs by their ends. No two have the same."""
+    """Finds arcs by their ends. No two have the same ends."""
 
     def __init__(self, vertex_count: int, sources: Array, targets: Array, numbers: Array) -> None:
         order = np.argsort(sources.astype(np.int64) << 32 | targets)
@@ -28,7 +28,7 @@ class ArcIndex:
         )
 
     def find(self, sources: Array, targets: Array) -> Array:
-        """Their numbers, or -1."""
+        """The number of the arc between each pair, or -1."""
         found = np.empty(len(sources), np.int64)
         _find(self._rows, sources.astype(np.int64), targets.astype(np.int64), found)
         return found
@@ -40,7 +40,7 @@ def _find(rows: Middles, sources: Array, targets: Array, found: Array) -> None:
         found[i] = middle_of(rows, sources[i], targets[i])
 
 
-class Taken(NamedTuple):
+class RouteEdges(NamedTuple):
     """The link that a route takes between two neighbours; for an oracle without links, the graph's edge."""
 
     arcs: ArcIndex
@@ -50,7 +50,8 @@ class Taken(NamedTuple):
     ids: pa.Array
 
     @classmethod
-    def of(cls, oracle: Loaded) -> "Taken":
+    def of(cls, oracle: Loaded) -> "RouteEdges":
+        """Those of an oracle."""
         assert oracle.network is not None
         graph, n = oracle.network.graph, len(oracle.ids)
         if graph.links is None:
@@ -69,7 +70,7 @@ class Taken(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """Compressed rows, one for each pair."""
+    """The links on some paths, as compressed rows with one for each pair."""
 
     has_path: Array
     offsets: Array
@@ -79,12 +80,13 @@ class Steps(NamedTuple):
 
 
 def steps_between(oracle: Loaded, sources: Array, targets: Array) -> Steps:
+    """The links on each pair's path."""
     offsets, vertices = vertex_paths(oracle, sources, targets)
     sizes = np.diff(offsets)
     counts = np.maximum(sizes - 1, 0)
     firsts = ranges(offsets[:-1], counts)
     tails, heads = vertices[firsts], vertices[firsts + 1]
-    links = oracle.derived(Taken.of).arcs.find(tails, heads)
+    links = oracle.derived(RouteEdges.of).arcs.find(tails, heads)
     if (links < 0).any():
         raise damaged(oracle.info["name"], "the links do not match the edges")
     return Steps(sizes > 0, offsets_of(counts), tails, heads, links)
@@ -92,21 +94,21 @@ def steps_between(oracle: Loaded, sources: Array, targets: Array) -> Steps:
 
 def routes_between(oracle: Loaded, sources: Array, targets: Array) -> tuple[Array, dict[str, pa.Array]]:
     """The offsets of each pair's rows of <name>_route, and those rows' columns, with keys for ids."""
-    steps, taken = steps_between(oracle, sources, targets), oracle.derived(Taken.of)
-    is_shown = ~taken.is_connector[steps.links]
+    steps, edges = steps_between(oracle, sources, targets), oracle.derived(RouteEdges.of)
+    is_shown = ~edges.is_connector[steps.links]
     offsets, links = offsets_of(is_shown)[steps.offsets], steps.links[is_shown]
     return offsets, {
         "seq": pa.array(ranges(np.ones(len(sources), np.int64), np.diff(offsets))),
         "source": oracle.ids.take(steps.sources[is_shown]),
         "target": oracle.ids.take(steps.targets[is_shown]),
-        "edge": taken.ids.take(links),
-        "weight": pa.array(taken.weights[links]),
-        "distance": pa.array(running_sums(offsets, taken.weights[links])),
+        "edge": edges.ids.take(links),
+        "weight": pa.array(edges.weights[links]),
+        "distance": pa.array(running_sums(offsets, edges.weights[links])),
     }
 
 
 def lines_between(oracle: Loaded, sources: Array, targets: Array) -> pa.Array:
-    """As WKT, or NULL. A route that stays in one place has that point twice, as a line needs two."""
+    """Each pair's path as WKT, or NULL. One that stays in one place has that point twice, as a line needs two."""
     steps, drawing = steps_between(oracle, sources, targets), oracle.derived(_Drawing.of)
     starts, sizes = drawing.starts[steps.links], drawing.sizes[steps.links]
     places = turned_ranges(starts, sizes, drawing.is_backward[steps.links])
@@ -125,6 +127,8 @@ def lines_between(oracle: Loaded, sources: Array, targets: Array) -> pa.Array:
 
 
 class _Drawing(NamedTuple):
+    """The points that draw each link."""
+
     points: Array  # the vertices', and then the lines'
     starts: Array  # by link: of its points, less that at its source
     sizes: Array

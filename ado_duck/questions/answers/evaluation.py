@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ado_duck.checks import whole_number
 from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Array
 from ado_duck.core.execution.job import Job
 from ado_duck.errors import AdoError
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.shapes.restricted import Restricted
 
 _NEAR = 1000  # vertices, or the nearest tenth if that is fewer
 _ROUNDING = 1e-9  # relative; sums of many fractions differ with their order
@@ -24,22 +24,31 @@ class Sample(NamedTuple):
 
     @property
     def connected(self) -> "Sample":
+        """The pairs that have a path."""
         return Sample(*(column[self.truth < np.inf] for column in self))
 
     @property
     def stretches(self) -> Array:
-        """Exactly 1 for an answer that is off only by rounding."""
+        """Each answer over its truth. It is exactly 1 for an answer that is off only by rounding."""
         with np.errstate(divide="ignore", invalid="ignore"):
             is_exact = np.isclose(self.answers, self.truth, rtol=_ROUNDING, atol=0)
             return np.where(is_exact, 1.0, self.answers / self.truth)
 
 
+def sample_arguments(pairs: object, seed: object) -> tuple[int, int]:
+    """The checked size and seed of an evaluation's samples."""
+    return whole_number("pairs", pairs, 1, 10**8), whole_number("seed", seed, 0)
+
+
 def draw_samples(oracle: Loaded, pairs: int, seed: int, job: Job) -> dict[str, Sample]:
-    """Each sample has `pairs` pairs with a path, from √pairs searches. The random one adds some without a path."""
+    """A sample of random pairs and one of near pairs, each with `pairs` that have a path, from √pairs searches.
+
+    The random one also has some without a path.
+    """
     assert oracle.network is not None
     graph = oracle.network.graph.arcs()
     can_start = graph.degrees > 0
-    if isinstance(oracle.shape, Restricted):
+    if oracle.shape.is_source is not None:
         can_start &= oracle.shape.is_source
     if not can_start.any():
         raise AdoError(

@@ -46,9 +46,11 @@ test-duckdb15: $(VENV)-duckdb15/installed
 test-packaging: $(VENV)/installed-test
 	$(BIN)/pytest -m packaging
 
+# xenon also counts `and`, `or` and comprehensions, which ruff does not. Its rank C is a complexity of 20.
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/xenon --max-absolute C ado_duck
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python extension/build.py --strict

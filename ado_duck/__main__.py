@@ -1,3 +1,5 @@
+"""`python -m ado_duck`, which is the command ado-duck."""
+
 from ado_duck.cli import main
 
 if __name__ == "__main__":

@@ -278,10 +278,14 @@ def build(con: "DuckDBPyConnection", edges: Any, **options: Any) -> Oracle:
     from ado_duck.db.operations import building
     from ado_duck.db.runtime.registering import session_of
     from ado_duck.db.storage.scope import Scope
-    from ado_duck.inputs.sources.names import located_by
+    from ado_duck.inputs.sources.names import resolved_path_on
 
-    checked = parse_options(options | {o: located_by(con, options[o]) for o in INPUT_OPTIONS if o in options})
-    return _added(con, building.build(con, session_of(con), located_by(con, edges), checked, Scope.of(con)))
+    checked = parse_options(
+        options | {o: resolved_path_on(con, options[o]) for o in INPUT_OPTIONS if o in options}
+    )
+    return _added(
+        con, building.build(con, session_of(con), resolved_path_on(con, edges), checked, Scope.of(con))
+    )
 
 
 def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> dict[str, Any]:
@@ -293,10 +297,10 @@ def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> 
     from ado_duck.db.runtime.registering import session_of
     from ado_duck.db.session import unwatched
     from ado_duck.db.storage.scope import Scope
-    from ado_duck.inputs.sources.names import located_by
+    from ado_duck.inputs.sources.names import resolved_path_on
 
     row = refreshing.refresh(
-        con, session_of(con), name, located_by(con, edges), edges is not None, Scope.of(con), unwatched
+        con, session_of(con), name, resolved_path_on(con, edges), edges is not None, Scope.of(con), unwatched
     )
     _show_uncommitted(con)
     return row

@@ -223,9 +223,9 @@ GROUP BY id
 ORDER BY id ASC
 
 -- name: junctions
--- `stretches` has a row for each direction of a street between two junctions, and rows with no way, which link vertices.
+-- `street_arcs` has a row for each direction of a street between two junctions, and rows with no way, which link vertices.
 CREATE TABLE arcs AS
-SELECT stretches.* EXCLUDE (line), usual FROM stretches LEFT JOIN passable ON id = way AND passable.is_forward = stretches.is_forward;
+SELECT street_arcs.* EXCLUDE (line), usual FROM street_arcs LEFT JOIN passable ON id = way AND passable.is_forward = street_arcs.is_forward;
 
 -- An edge cannot know the next one. So arriving costs what the gentlest turn from there does, and leaving the least
 -- that is then left of any turn into it: the stem of a T pays both ways, and its bar nothing.
@@ -233,7 +233,7 @@ CREATE TABLE moves AS
 SELECT *, min(seconds) OVER (PARTITION BY approach) AS gentlest
 FROM (
     SELECT a.arc AS approach, b.arc AS exit, ${turn_seconds} * 2 / (1 + exp((abs(abs(a.last_heading - b.first_heading) - 180) - 90) / 14)) AS seconds
-    FROM arcs a JOIN arcs b ON a.target = b.source AND a.stretch <> b.stretch
+    FROM arcs a JOIN arcs b ON a.target = b.source AND a.street <> b.street
     WHERE a.arms > 2 AND ${turn_seconds} > 0
 );
 
@@ -246,9 +246,9 @@ FROM (
         UNION ALL
         -- Besides the street's own continuation, another that is no smaller meets it.
         SELECT a.arc, ${junction_seconds}
-        FROM arcs a JOIN (SELECT DISTINCT stretch, usual, unnest([source, target]) AS vertex FROM arcs) b
-            ON b.vertex = a.target AND b.stretch <> a.stretch AND b.usual >= a.usual
-        GROUP BY a.arc HAVING count(DISTINCT b.stretch) > 1
+        FROM arcs a JOIN (SELECT DISTINCT street, usual, unnest([source, target]) AS vertex FROM arcs) b
+            ON b.vertex = a.target AND b.street <> a.street AND b.usual >= a.usual
+        GROUP BY a.arc HAVING count(DISTINCT b.street) > 1
     )
     GROUP BY arc
     UNION ALL
@@ -336,7 +336,7 @@ FROM (
         ref,
         coalesce(highway, route) AS highway,
         line
-    FROM stretches
+    FROM street_arcs
     LEFT JOIN waits USING (arc)
     LEFT JOIN arrivals ON approach = arc
     LEFT JOIN departures ON exit = arc

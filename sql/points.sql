@@ -74,15 +74,15 @@ QUALIFY _ado_gap - _ado_reach <= least(min(_ado_gap) OVER (PARTITION BY _ado_key
 
 -- name: incident
 -- The links that some snapped points are on, and the share of each that lies behind the point.
-SELECT _ado_key, _ado_metres, _ado_door, _ado_tail, _ado_head, _ado_weight, _ado_along,
+SELECT _ado_key, _ado_metres, _ado_edge, _ado_tail, _ado_head, _ado_weight, _ado_along,
     CASE WHEN _ado_is_backward THEN 1 - _ado_share ELSE _ado_share END AS _ado_passed
-FROM (${snapped}) _ado_spots
+FROM (${snapped}) _ado_snapped
 JOIN (
     SELECT _ado_l.line, _ado_l.number, _ado_l.source, _ado_l.target, _ado_l.weight, _ado_l.along, _ado_l.is_backward
     FROM ${schema}.links _ado_l WHERE _ado_l.line >= 0
     UNION ALL
     SELECT -1 - _ado_p.junction, -1 - _ado_p.number, _ado_p.number, _ado_p.number, 0, 0, false FROM ${schema}.positions _ado_p
-) _ado_all(_ado_on, _ado_door, _ado_tail, _ado_head, _ado_weight, _ado_along, _ado_is_backward) ON _ado_on = _ado_site
+) _ado_all(_ado_on, _ado_edge, _ado_tail, _ado_head, _ado_weight, _ado_along, _ado_is_backward) ON _ado_on = _ado_site
 
 -- name: one_point
 -- On the idle WHERE, see `pair` in macros.sql.
@@ -91,7 +91,7 @@ WHERE true OR lon IS NULL OR lat IS NULL
 
 -- name: snap
 SELECT {'vertex': _ado_v.vertex, 'metres': _ado_metres}
-FROM (${snapped}) _ado_spots JOIN ${schema}.vertices _ado_v ON _ado_v.number = _ado_vertex
+FROM (${snapped}) _ado_snapped JOIN ${schema}.vertices _ado_v ON _ado_v.number = _ado_vertex
 
 -- name: two_points
 SELECT unnest([0, 1]), unnest([_ado_lon1, _ado_lon2]), unnest([_ado_lat1, _ado_lat2]), _ado_most
@@ -121,7 +121,7 @@ FROM (
         }) AS _ado_way
         FROM (
             SELECT _ado_out, _ado_in, greatest(_ado_in['passed'] - _ado_out['passed'], 0) AS _ado_ahead,
-                _ado_out['door'] = _ado_in['door'] AND _ado_in['passed'] - _ado_out['passed'] >= -${behind} AS _ado_stays,
+                _ado_out['edge'] = _ado_in['edge'] AND _ado_in['passed'] - _ado_out['passed'] >= -${behind} AS _ado_stays,
                 coalesce((${between}), 'Infinity'::DOUBLE) AS _ado_between
             FROM (
                 SELECT _ado_out, _ado_in, _ado_out['head'] AS _ado_left_by, _ado_in['tail'] AS _ado_entered_by
@@ -131,10 +131,10 @@ FROM (
                         SELECT unnest(list(_ado_one) FILTER (_ado_key = 0)) AS _ado_out, list(_ado_one) FILTER (_ado_key = 1) AS _ado_ins
                         FROM (
                             SELECT _ado_key, {
-                                'door': _ado_door, 'tail': _ado_tail, 'head': _ado_head, 'weight': _ado_weight,
+                                'edge': _ado_edge, 'tail': _ado_tail, 'head': _ado_head, 'weight': _ado_weight,
                                 'along': _ado_along, 'passed': _ado_passed, 'metres': _ado_metres
                             } AS _ado_one
-                            FROM (${incident}) _ado_doors
+                            FROM (${incident}) _ado_incident
                         ) _ado_both
                     ) _ado_outs
                 ) _ado_pairs
@@ -159,20 +159,20 @@ _ado_members AS MATERIALIZED (
     UNION ALL
     SELECT _ado_key, vertex, is_point, lon, lat FROM _ado_stops
 ),
-_ado_doors AS MATERIALIZED (${incident}),
-_ado_ramps AS MATERIALIZED (
+_ado_incident AS MATERIALIZED (${incident}),
+_ado_access AS MATERIALIZED (
     SELECT _ado_key, _ado_key % 2 AS side, number, min(cost) AS cost
     FROM (
         SELECT _ado_key, CASE WHEN _ado_key % 2 = ${leaving} THEN _ado_head ELSE _ado_tail END AS number,
             CASE WHEN _ado_key % 2 = ${leaving} THEN 1 - _ado_passed ELSE _ado_passed END * _ado_weight AS cost
-        FROM _ado_doors
+        FROM _ado_incident
         UNION ALL
         SELECT _ado_key, number, 0 FROM _ado_members JOIN ${schema}.vertices USING (vertex)
         UNION ALL
         SELECT NULL, NULL, NULL
         FROM (
             SELECT _ado_key % 2 AS side, count(*) AS lost
-            FROM _ado_members ANTI JOIN _ado_doors USING (_ado_key) WHERE is_point GROUP BY ALL
+            FROM _ado_members ANTI JOIN _ado_incident USING (_ado_key) WHERE is_point GROUP BY ALL
         )
         WHERE write_log(
             lost::VARCHAR || ' of the points in ' || CASE side WHEN 0 THEN 'from_ids' ELSE 'to_ids' END || ${off_network},
@@ -181,8 +181,8 @@ _ado_ramps AS MATERIALIZED (
     )
     GROUP BY ALL
 ),
-_ado_from AS (FROM ${sources} SEMI JOIN (FROM _ado_ramps WHERE side = 0) USING (number)),
-_ado_to AS (FROM ${sources} SEMI JOIN (FROM _ado_ramps WHERE side = 1) USING (number)),
+_ado_from AS (FROM ${sources} SEMI JOIN (FROM _ado_access WHERE side = 0) USING (number)),
+_ado_to AS (FROM ${sources} SEMI JOIN (FROM _ado_access WHERE side = 1) USING (number)),
 _ado_answers AS (
     SELECT _ado_starts.id AS source, _ado_stops.id AS target, distance
     FROM (
@@ -190,15 +190,15 @@ _ado_answers AS (
         FROM (
             SELECT _ado_a._ado_key AS first_key, _ado_b._ado_key AS last_key, distance + (_ado_a.cost + _ado_b.cost) AS distance
             FROM (${between}) _ado_between(source, target, distance)
-            JOIN (FROM _ado_ramps WHERE side = 0) _ado_a ON _ado_a.number = _ado_between.source
-            JOIN (FROM _ado_ramps WHERE side = 1) _ado_b ON _ado_b.number = _ado_between.target
+            JOIN (FROM _ado_access WHERE side = 0) _ado_a ON _ado_a.number = _ado_between.source
+            JOIN (FROM _ado_access WHERE side = 1) _ado_b ON _ado_b.number = _ado_between.target
             UNION ALL
             SELECT first_key, last_key, greatest(ahead, 0) * _ado_weight
             FROM (
                 SELECT _ado_a._ado_key AS first_key, _ado_b._ado_key AS last_key, _ado_a._ado_weight,
                     (_ado_b._ado_passed - _ado_a._ado_passed) * (1 - 2 * ${leaving}) AS ahead
-                FROM (FROM _ado_doors WHERE _ado_key % 2 = 0) _ado_a
-                JOIN (FROM _ado_doors WHERE _ado_key % 2 = 1) _ado_b USING (_ado_door)
+                FROM (FROM _ado_incident WHERE _ado_key % 2 = 0) _ado_a
+                JOIN (FROM _ado_incident WHERE _ado_key % 2 = 1) _ado_b USING (_ado_edge)
             )
             WHERE ahead >= -${behind}
         )
@@ -217,13 +217,13 @@ SELECT _ado_key, lon, lat, (FROM _ado_farthest) FROM _ado_members WHERE is_point
 -- As in sets.sql. A target has so many vertices at most, so k times as many of the nearest hold k targets.
 SELECT *, coalesce(
     nth_value(distance + cost, (
-        SELECT (SELECT _ado_count FROM _ado_limits) * coalesce(max(ramps), 1)
-        FROM (SELECT count(*) AS ramps FROM _ado_ramps WHERE side = 1 GROUP BY _ado_key)
+        SELECT (SELECT _ado_count FROM _ado_limits) * coalesce(max(ways), 1)
+        FROM (SELECT count(*) AS ways FROM _ado_access WHERE side = 1 GROUP BY _ado_key)
     )) OVER (PARTITION BY hub ORDER BY distance + cost ASC ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
-        * (1 + 1e-14) + 1e-14 * ((SELECT max(distance) FROM _ado_all_out WHERE isfinite(distance)) + (SELECT max(cost) FROM _ado_ramps)),
+        * (1 + 1e-14) + 1e-14 * ((SELECT max(distance) FROM _ado_all_out WHERE isfinite(distance)) + (SELECT max(cost) FROM _ado_access)),
     'Infinity'::DOUBLE
 ) AS _ado_kth
-FROM _ado_all_in JOIN (SELECT number, min(cost) AS cost FROM _ado_ramps WHERE side = 1 GROUP BY ALL) USING (number)
+FROM _ado_all_in JOIN (SELECT number, min(cost) AS cost FROM _ado_access WHERE side = 1 GROUP BY ALL) USING (number)
 QUALIFY distance + cost <= _ado_kth
 
 -- name: snapped_set

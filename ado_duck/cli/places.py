@@ -10,11 +10,11 @@ from ado_duck.core.sphere import check_degrees
 from ado_duck.core.sql import Connection, folded, identifier
 from ado_duck.errors import AdoError, not_one_of, warn
 from ado_duck.inputs import geometries
-from ado_duck.inputs.columns.points import id_column, place_columns
+from ado_duck.inputs.columns.points import id_column, point_columns
 from ado_duck.inputs.formats import read_table
 from ado_duck.inputs.keys import in_order_of_ids, keys_of
 from ado_duck.inputs.sources.opening import Input, MissingInput, local_path, open_table
-from ado_duck.inputs.tables.points import as_points, once_each, points_in
+from ado_duck.inputs.tables.points import distinct_points, points_in, points_select_list
 from ado_duck.oracles.edge_tables import columns
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions import needs
@@ -49,7 +49,7 @@ def read_set(con: Connection, oracle: Loaded, text: str, column: str | None = No
     if points.ids is None:
         ids = pc.binary_join_element_wise(*(pa.array(part.astype(str)) for part in points[1:]), ",")
         points = points._replace(ids=ids)
-    return pa.table(list(once_each(points, text)), ["id", "lon", "lat"])
+    return pa.table(list(distinct_points(points, text)), ["id", "lon", "lat"])
 
 
 def read_one(oracle: Loaded, text: str) -> pa.Table:
@@ -97,7 +97,7 @@ def _is_vertex(oracle: Loaded, text: str) -> bool:
 
 def _selected(con: Connection, table: Input, text: str, column: str | None, takes_points: bool) -> pa.Table:
     """The ids or points of a table."""
-    names, places = list(table.types), place_columns(table.types)
+    names, places = list(table.types), point_columns(table.types)
     if column is not None and not takes_points:
         places = []  # As in SQL, the column then holds vertices.
     if column is not None and folded(column) not in map(folded, names):
@@ -108,7 +108,7 @@ def _selected(con: Connection, table: Input, text: str, column: str | None, take
             "or for points call two of them lon and lat."
         )
     column = column or id_column(names, places)
-    selected = as_points(column, places) if places else identifier(column or names[0])
+    selected = points_select_list(column, places) if places else identifier(column or names[0])
     if column is None and len(places) == 1:
         selected += f", {geometries.as_text(places[0])} AS id"
     return sql.arrow(con, f"SELECT {selected} FROM {table.table}")

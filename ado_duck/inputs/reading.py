@@ -23,10 +23,8 @@ from ado_duck.inputs.tables.directed_weights import directed_weights
 from ado_duck.inputs.tables.edge_attributes import links_of, open_weights
 from ado_duck.inputs.tables.points import read_coordinates
 from ado_duck.inputs.tables.selecting import SelectedEdges, select_edges
-from ado_duck.options import Options
+from ado_duck.options import Options, Use
 
-_EDGE_OPTIONS = ("source", "target", "weight", "weighted", "vertices", "reverse_weight", "directed", "oneway")
-_LINK_OPTIONS = ("coordinates", "edge_id", "along")
 _SET_DIRECTED = "Set directed to true for one-way edges, or to false to silence this."
 
 
@@ -112,7 +110,7 @@ def _with_declared_ends(options: Options, edges: Input) -> Options:
 
 
 def _asks_for_links(options: Options) -> bool:
-    return any(getattr(options, option) is not None for option in _LINK_OPTIONS)
+    return options.coordinates is not None or options.edge_id is not None or options.along is not None
 
 
 def _with_links(
@@ -131,7 +129,5 @@ def _with_links(
 
 def _refuse_edge_options(options: Options) -> None:
     """Raise if an option that is about edges was set for a distance matrix."""
-    for option in _EDGE_OPTIONS + _LINK_OPTIONS:
-        value = getattr(options, option)
-        if value is not getattr(Options, option) and (option not in ("directed", "oneway") or value):
-            raise AdoError(f"The input is a distance matrix, which has no use for {option}. Leave it out.")
+    if misplaced := options.misplaced(Use.MATRIX):
+        raise AdoError(f"The input is a distance matrix, which has no use for {misplaced[0]}. Leave it out.")

@@ -16,9 +16,9 @@ from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError
 from ado_duck.inputs.formats.osm import is_map
 from ado_duck.inputs.sources.access import check_access
-from ado_duck.inputs.sources.names import names_file
+from ado_duck.inputs.sources.names import is_file_name
 from ado_duck.maps.profiles import CLOSED, LOCAL, OPEN, Profile, read_profile
-from ado_duck.options import Options
+from ado_duck.options import Options, Use, options_outside
 
 CREDIT = "© OpenStreetMap contributors, under the ODbL: openstreetmap.org/copyright"
 
@@ -29,15 +29,6 @@ _COLUMN_OPTIONS = {
     "edge_id": "edge",
     "along": "metres",
 }
-_UNUSED_OPTIONS = (
-    "weighted",
-    "vertices",
-    "coordinates",
-    "reverse_weight",
-    "oneway",
-    "matrix",
-    "vertex_label",
-)
 _LEAST_MEMORY = 2**28  # the bytes for each thread that DuckDB needs to work at all
 
 
@@ -50,7 +41,7 @@ class StreetMap(NamedTuple):
 
 def map_path(con: Connection, given: Any) -> str | None:
     """The path of the OpenStreetMap file that `given` names, if it does. Raises unless the connection may read it."""
-    if not (isinstance(given, os.PathLike) or (isinstance(given, str) and names_file(given))):
+    if not (isinstance(given, os.PathLike) or (isinstance(given, str) and is_file_name(given))):
         return None
     path = os.path.expanduser(given)
     check_access(con, path)
@@ -59,10 +50,10 @@ def map_path(con: Connection, given: Any) -> str | None:
 
 def street_options(options: Options) -> dict[str, Any]:
     """The options of a build on a map's tables, apart from its coordinates. Raises for those of no use."""
-    for option in (*_COLUMN_OPTIONS, *_UNUSED_OPTIONS):
-        value = getattr(options, option)
-        if value is not getattr(Options, option) and not (
-            option in _COLUMN_OPTIONS and value == _COLUMN_OPTIONS[option]
+    for option in options_outside(Use.MAP):
+        # Naming one of the map's own columns does no harm.
+        if options.is_set(option) and not (
+            option in _COLUMN_OPTIONS and getattr(options, option) == _COLUMN_OPTIONS[option]
         ):
             raise AdoError(
                 f"An OpenStreetMap file has no use for {option}. Leave it out, or build a second oracle on the "
@@ -122,7 +113,7 @@ def _street_map(work: Connection, path: str, profile: Profile) -> StreetMap:
         lack = "the nodes of its ways" if len(ways) else "ways that this profile can travel on"
         raise AdoError(f"{path}: It lacks {lack}. Check that it is a whole extract, and the right one.")
     del points
-    work.register("stretches", streets.arcs)
+    work.register("street_arcs", streets.arcs)
     work.register("places", streets.places)
     values["spare"] = sql.value(work, "least((SELECT min(id) FROM places), 0) - 1")
     work.execute(query("junctions"))

@@ -143,7 +143,7 @@ def _arcs(
     lines = pc.binary_join(shapes, comma).take(np.where(side, len(shapes) - 1 - street, street))
     return pa.table(
         {
-            "stretch": street,
+            "street": street,
             "is_forward": side == 0,
             "way": way_ids[segments.way[first]],
             "source": ends[side, first],

@@ -19,7 +19,7 @@ _LONGEST_SEGMENT = 3  # times the mean; a longer segment is cut up, as it would 
 _LEVELS_PER_BALL = 4  # of the binary tree, so a ball holds 16 others
 
 
-def with_index(graph: Graph) -> Graph:
+def with_snapping_index(graph: Graph) -> Graph:
     """The graph with the tables segments and balls, if it has coordinates."""
     links = graph.links
     if links is None or not links.has_coordinates:

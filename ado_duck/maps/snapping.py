@@ -13,9 +13,9 @@ from ado_duck.maps.segments import SAME_PLACE
 from ado_duck.oracles.edge_tables import columns, leaves_of
 
 # Segments whose distances differ by less than this many metres are equally near, and the first of them is taken.
-TIE = 1e-7
+TIE_METRES = 1e-7
 # Rounding may put a place behind itself by up to this share of its line.
-BEHIND = 1e-9
+SHARE_TOLERANCE = 1e-9
 OFF_NETWORK_ADVICE = (
     "are NULL or farther than max_metres from the network, and so have no distances. "
     "Snapping gives NULL for them. Check that longitude comes first, or raise max_metres."
@@ -124,7 +124,7 @@ def _nearest_segment(
     """The nearest segment, or -1. A chord is shorter than its arc, so none within `max_metres` is missed."""
     leaves = len(tree.boxes)
     size, best, least = len(tree.segments) // leaves, -1, max_metres + SAME_PLACE
-    limit = (least + TIE) ** 2
+    limit = (least + TIE_METRES) ** 2
     stack[0], gaps[0], height = 1, 0, 1
     while height > 0:
         height -= 1
@@ -140,10 +140,10 @@ def _nearest_segment(
             square = _foot(tree.segments, segment, point)[1]
             if square <= limit:
                 chord = math.sqrt(square)
-                if best < 0 or chord < least - TIE or segment < best:
+                if best < 0 or chord < least - TIE_METRES or segment < best:
                     best = segment
                 least = min(least, chord)
-                limit = (least + TIE) ** 2
+                limit = (least + TIE_METRES) ** 2
     return best
 
 

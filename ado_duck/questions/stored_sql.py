@@ -2,7 +2,7 @@
 
 from ado_duck.core import id_types, sphere, sql
 from ado_duck.maps.segments import SAME_PLACE, ball_counts
-from ado_duck.maps.snapping import BEHIND, OFF_NETWORK_ADVICE, TIE
+from ado_duck.maps.snapping import OFF_NETWORK_ADVICE, SHARE_TOLERANCE, TIE_METRES
 from ado_duck.oracles.info import guard, link_tables, schema_of
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.shapes.layout import Blanks
@@ -10,8 +10,8 @@ from ado_duck.shapes.layout import Blanks
 _POINT_CONSTANTS = {
     "earth": f"{sphere.RADIUS}::DOUBLE",
     "same_place": SAME_PLACE,
-    "tie": TIE,
-    "behind": BEHIND,
+    "tie": TIE_METRES,
+    "behind": SHARE_TOLERANCE,
     "range_advice": sql.literal(sphere.RANGE_ADVICE),
     "off_network": sql.literal(f" {OFF_NETWORK_ADVICE}"),
 }

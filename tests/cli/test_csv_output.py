@@ -107,7 +107,7 @@ def test_an_endless_result_streams_into_a_pipe():
 
 def test_help_has_the_everyday_options_first():
     text = run("build", "--help").stdout
-    places = [
-        text.index(f"\n  --{option} ") for option in ("directed", "stretch", "overwrite", "method", "trees")
-    ]
+    everyday = ["stretch", "overwrite", "method cut", "method search", "directed", "profile"]
+    places = [text.index(f"\n  --{option} ") for option in everyday]
+    places += [text.index(part) for part in ("The papers' methods:", "--method thorup_zwick ", "--trees ")]
     assert places == sorted(places)

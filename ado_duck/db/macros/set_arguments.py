@@ -37,7 +37,7 @@ def set_argument(prefix: str, side: str, id_type: str, no_points: str | None) ->
 
 
 def _point_columns() -> dict[str, str]:
-    """The blanks of sets:ids_or_points. Each gives a column's name or NULL, by the rule of `place_columns`."""
+    """The blanks of sets:ids_or_points. Each gives a column's name or NULL, by the rule of `point_columns`."""
     lon, lat, x, y = (_first_column(_one_of(*names)) for names in (LON_NAMES, LAT_NAMES, ["x"], ["y"]))
     shape = f"coalesce({_first_column(_ANY_NAME, _GEOMETRY_TYPE)}, {_first_column(_one_of(*GEOMETRY_NAMES))})"
     has_degrees = f"{lon} || {lat} IS NOT NULL"

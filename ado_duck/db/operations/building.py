@@ -20,10 +20,10 @@ from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.matrices.graphs import complete_graph
 from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.reading import read_input
-from ado_duck.inputs.sources.osmnx import StandIn
+from ado_duck.inputs.sources.osmnx import FallbackCoordinates
 from ado_duck.inputs.tables.selecting import read_subset
 from ado_duck.maps.osm import map_path
-from ado_duck.maps.segments import with_index
+from ado_duck.maps.segments import with_snapping_index
 from ado_duck.methods import method_of
 from ado_duck.methods.pipeline import build_from_matrix, run_method
 from ado_duck.options import Options
@@ -87,7 +87,7 @@ def oracle_of(graph: Graph, options: Options, built: Built, origin: Origin) -> L
     info = describe(
         graph, origin, options, built.shape.layout.name, built.shape.entries, built.stretch, built.k
     )
-    graph = with_index(graph).renumbered(built.order)
+    graph = with_snapping_index(graph).renumbered(built.order)
     return Loaded(info, graph.ids, built.shape, Network(graph, built.shortcuts or Shortcuts.none()))
 
 
@@ -105,9 +105,9 @@ def _warn_if_looser(options: Options, stretch: float | None) -> None:
         )
 
 
-def stored_coordinates(oracle: Loaded) -> StandIn | None:
+def stored_coordinates(oracle: Loaded) -> FallbackCoordinates | None:
     """An oracle's coordinates, for reading its input again where the build's table of them cannot be."""
     if not oracle.info["has_coordinates"]:
         return None
     positions = oracle.links.tables["positions"]
-    return StandIn(pa.table({"id": oracle.ids, "lon": positions["lon"], "lat": positions["lat"]}))
+    return FallbackCoordinates(pa.table({"id": oracle.ids, "lon": positions["lon"], "lat": positions["lat"]}))

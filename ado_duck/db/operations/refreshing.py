@@ -17,7 +17,7 @@ from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables
 from ado_duck.errors import AdoError, warn
-from ado_duck.inputs.sources.names import located_by
+from ado_duck.inputs.sources.names import resolved_path_on
 from ado_duck.inputs.sources.opening import MissingInput, is_gone
 from ado_duck.options import TABLE_OPTIONS
 from ado_duck.oracles.info import Info, times
@@ -90,7 +90,7 @@ def reweighted(con: Connection | None, old: Loaded, edges: Any) -> Loaded:
             con = stack.enter_context(contextlib.closing(duckdb.connect()))
         recipe = recipe_of(old.info, catalog.current_database(con))
         job = stack.enter_context(job_for(con, recipe.options.max_memory))
-        edges, recipe, _ = read_if_map(con, located_by(con, edges), recipe, job)
+        edges, recipe, _ = read_if_map(con, resolved_path_on(con, edges), recipe, job)
         new, changes, _ = updated(con, old, recipe, edges, job)
         if new is not None:
             _warn_of_guesses(con, old.info, recipe, None)

@@ -20,7 +20,7 @@ from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.reading import read_input
 from ado_duck.inputs.sources.opening import is_gone
 from ado_duck.inputs.tables.selecting import read_subset
-from ado_duck.maps.segments import with_index
+from ado_duck.maps.segments import with_snapping_index
 from ado_duck.methods import pipeline
 from ado_duck.options import TABLE_OPTIONS, Options
 from ado_duck.oracles.edge_tables import link_changes
@@ -110,7 +110,7 @@ def _warn_of_differences(old: Info, new: Info) -> None:
 def _with_links_of(graph: Graph, old: Loaded, changes: Changes, origin: Origin) -> Loaded:
     """The old labels with a new graph, as only the input's name, or what routes and points use, has changed."""
     assert old.network is not None
-    network = old.network._replace(graph=with_index(graph).renumbered(inverse(changes.numbers)))
+    network = old.network._replace(graph=with_snapping_index(graph).renumbered(inverse(changes.numbers)))
     info = {column: old.info[column] for column in INFO_TYPES if column not in times(0)} | link_info(graph)
     info |= {"input": origin.input, "build_id": uuid.uuid4().hex}
     return Loaded(info, old.ids, old.shape, network)

@@ -10,7 +10,7 @@ from ado_duck.core.graphs.graph import check_rows, most_rows
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError
 from ado_duck.inputs.sources.capture import Captured, cells
-from ado_duck.inputs.sources.names import located, names_file, table_sql
+from ado_duck.inputs.sources.names import is_file_name, resolved_path, table_sql
 
 
 class Collector:
@@ -23,12 +23,12 @@ class Collector:
         self._lock = threading.Lock()
         sql.create_function(con, f"_ado_capture_{token}", self._receipt_query, "VARCHAR")
         sql.create_batch_function(con, f"_ado_collect_{token}", self._collect, "UBIGINT", side_effects=True)
-        sql.create_function(con, f"_ado_locate_{token}", located, "VARCHAR")
+        sql.create_function(con, f"_ado_locate_{token}", resolved_path, "VARCHAR")
         con.execute(sql.render("capture:located", token=token))
 
     def _receipt_query(self, name: str | None, memory: str, with_geometries: bool = False) -> str:
         """A query for the receipt that stands for a table argument. It stops at more rows than would fit."""
-        if name is None or names_file(name):
+        if name is None or is_file_name(name):
             return f"SELECT {{'name': {sql.literal(name)}::VARCHAR}}"
         values = {"name": sql.literal(name), "table": table_sql(name), "key": uuid.uuid4().hex}
         limit = min(sql.size_or_infinity(memory), 2**63)

@@ -10,12 +10,12 @@ LAT_NAMES = ("lat", "latitude")
 GEOMETRY_NAMES = ("geometry", "geom", "the_geom", "wkb_geometry", "wkt")
 
 
-def place_columns(types: Mapping[str, str]) -> list[str]:
+def point_columns(types: Mapping[str, str]) -> list[str]:
     """The columns that hold a table's points: longitude and latitude, or one of geometries, or none.
 
     Only a table with no other sign of points goes by x and y.
 
-    >>> place_columns({"id": "INT", "X": "INT", "Y": "INT"}), place_columns({"id": "INT", "at": "GEOMETRY"})
+    >>> point_columns({"id": "INT", "X": "INT", "Y": "INT"}), point_columns({"id": "INT", "at": "GEOMETRY"})
     (['X', 'Y'], ['at'])
     """
 

@@ -14,12 +14,12 @@ def is_local_file(name: str) -> bool:
     return os.path.isfile(os.path.expanduser(name)) and not name.isidentifier()
 
 
-def names_file(name: str) -> bool:
+def is_file_name(name: str) -> bool:
     """Whether the text names a file, even a missing one: a table may be main.osm, but hardly city.osm.pbf."""
     return is_local_file(name) or name.lower().endswith(".osm.pbf")
 
 
-def located(given: Any, home: str, folders: str) -> Any:
+def resolved_path(given: Any, home: str, folders: str) -> Any:
     """The absolute path, where DuckDB's home_directory or file_search_path leads to a file. Otherwise `given`."""
     if not isinstance(given, str | os.PathLike) or (isinstance(given, str) and given.isidentifier()):
         return given
@@ -34,12 +34,12 @@ def located(given: Any, home: str, folders: str) -> Any:
     return os.path.abspath(found[0]) if len(found) == 1 else given  # Of several, DuckDB reads all.
 
 
-def located_by(con: Connection, given: Any) -> Any:
-    """What `located` gives under a connection's settings. Pass the caller's own, as a cursor lacks them."""
+def resolved_path_on(con: Connection, given: Any) -> Any:
+    """What `resolved_path` gives under a connection's settings. Pass the caller's own, as a cursor lacks them."""
     if not isinstance(given, str | os.PathLike):
         return given
     settings = "SELECT current_setting('home_directory'), current_setting('file_search_path')"
-    return located(given, *rows(con, settings)[0])
+    return resolved_path(given, *rows(con, settings)[0])
 
 
 def table_sql(name: str) -> str:

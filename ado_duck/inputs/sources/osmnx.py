@@ -13,7 +13,7 @@ from ado_duck.options import Options
 _DEGREES = ("epsg:4326", "+proj=longlat", "crs84")
 
 
-class StandIn(NamedTuple):
+class FallbackCoordinates(NamedTuple):
     """A value of the option `coordinates` that gives way to the input's own, if it has any."""
 
     coordinates: Any
@@ -30,7 +30,7 @@ def is_osmnx(crs: str | None, vertex_attributes: Collection[str], edge_attribute
 
 def with_own_coordinates(options: Options, file: EdgeFile | None, name: str | None) -> Options:
     """The options with an OSMnx graph's coordinates and lengths, unless the user gave coordinates."""
-    is_stand_in = isinstance(options.coordinates, StandIn)
+    is_stand_in = isinstance(options.coordinates, FallbackCoordinates)
     if options.coordinates is not None and not is_stand_in:
         return options
     if file and is_osmnx(file.crs, file.vertex_attributes, file.table.column_names):

@@ -15,7 +15,7 @@ from ado_duck.core.sphere import check_degrees
 from ado_duck.core.sql import Connection, identifier
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs import geometries
-from ado_duck.inputs.columns.points import id_column, place_columns
+from ado_duck.inputs.columns.points import id_column, point_columns
 from ado_duck.inputs.precision import check_float_ids
 from ado_duck.inputs.sources.frames import with_geometries_as_bytes
 from ado_duck.inputs.sources.objects import is_instance
@@ -33,7 +33,7 @@ class Points(NamedTuple):
 def read_coordinates(con: Connection, given: Any, graph: Graph) -> Array:
     """The point of each vertex, as longitude + 1j * latitude. Other ids in the table are ignored."""
     with open_table(con, _with_index_as_column(given), sql.memory_limit(con), with_geometries=True) as table:
-        names, places = list(table.types), place_columns(table.types)
+        names, places = list(table.types), point_columns(table.types)
         if not places and len(names) == 3:
             places = names[1:]
             warn("No columns are called lon and lat, so the three were taken as id, lon, lat.", table.name)
@@ -68,15 +68,15 @@ def points_in(given: Any) -> Points | None:
         return None
     if isinstance(given, duckdb.DuckDBPyRelation):
         types = dict(zip(given.columns, map(str, given.types), strict=True))
-        if not (places := place_columns(types)):
+        if not (places := point_columns(types)):
             return None
-        given = sql.to_arrow(given.select(as_points(id_column(list(types), places), places)))
+        given = sql.to_arrow(given.select(points_select_list(id_column(list(types), places), places)))
     elif len(given.columns) < 2 and not (
         len(given.columns) and is_instance(given, "geopandas", "GeoDataFrame")
     ):
         return None
     with contextlib.closing(duckdb.connect()) as con, open_table(con, _with_index_as_column(given)) as table:
-        if not (places := place_columns(table.types)):
+        if not (places := point_columns(table.types)):
             return None
         name = id_column(list(table.types), places)
         if name is None:
@@ -85,7 +85,7 @@ def points_in(given: Any) -> Points | None:
         return _read_points(con, table, identifier(name) + cast, places)
 
 
-def as_points(ids: str | None, places: list[str]) -> str:
+def points_select_list(ids: str | None, places: list[str]) -> str:
     """A SELECT list that gives points the usual column names, as Arrow would lose the type of a geometry."""
     selected = [f"{identifier(ids)} AS id"] if ids else []
     if len(places) == 1:
@@ -93,7 +93,7 @@ def as_points(ids: str | None, places: list[str]) -> str:
     return ", ".join([*selected, f"{identifier(places[0])} AS lon", f"{identifier(places[1])} AS lat"])
 
 
-def once_each(points: Points, argument: str) -> Points:
+def distinct_points(points: Points, argument: str) -> Points:
     """The points in the order of their ids, each once. `argument` names the set in an error."""
     if points.ids is None or points.ids.null_count:
         raise AdoError(f"{argument} has a point without an id. Give each one, in a column called id.")

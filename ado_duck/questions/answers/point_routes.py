@@ -8,7 +8,7 @@ import pyarrow as pa
 from ado_duck.core.arrays import Array
 from ado_duck.core.sphere import degrees
 from ado_duck.maps.segments import pieces
-from ado_duck.maps.snapping import BEHIND
+from ado_duck.maps.snapping import SHARE_TOLERANCE
 from ado_duck.oracles.edge_tables import columns, line_points
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.answers.routes import steps_between
@@ -37,7 +37,7 @@ def route_between(oracle: Loaded, start: Array, end: Array) -> PointRoute | None
         *(column[out] for column in (firsts, left, heads)),
         *(column[back] for column in (lasts, passed, tails)),
     )
-    stays = (firsts == lasts) & (firsts >= 0) & (passed - left >= -BEHIND)
+    stays = (firsts == lasts) & (firsts >= 0) & (passed - left >= -SHARE_TOLERANCE)
     around = oracle.shape.distances(heads, tails) + (1 - left) * weights[firsts] + passed * weights[lasts]
     lengths = np.where(stays, (passed - left) * weights[firsts], around)
     if not np.isfinite(lengths).any():

@@ -9,7 +9,7 @@ from ado_duck.checks import choice, from_zero_up
 from ado_duck.core.arrays import Array, ranges
 from ado_duck.errors import AdoError
 from ado_duck.inputs.keys import in_order_of_ids, keys_of, warn_if_none_known
-from ado_duck.inputs.tables.points import Points, once_each, points_in
+from ado_duck.inputs.tables.points import Points, distinct_points, points_in
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions import needs, results
 from ado_duck.shapes.common.targets import TargetList, Targets
@@ -49,7 +49,7 @@ def closest(oracle: Loaded, given: TwoSets, radius: float, k: int | None) -> pa.
     """Each source's k nearest targets within the radius, as the rows of <name>_nearest; with no k, of _within."""
     id_type = oracle.info["id_type"]
     sets = {
-        argument: once_each(one, argument) if isinstance(one, Points) else in_order_of_ids(one, id_type)
+        argument: distinct_points(one, argument) if isinstance(one, Points) else in_order_of_ids(one, id_type)
         for argument, one in _read(oracle, given).items()
     }
     sources, _, index = _made_ready(oracle, sets, given, radius, k)

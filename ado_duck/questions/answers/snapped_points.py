@@ -6,7 +6,7 @@ import numpy as np
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
 from ado_duck.core.execution.compiling import inlined
-from ado_duck.maps.snapping import BEHIND, SNAPPED_POINT, UNKNOWN, Snapped, Snapper
+from ado_duck.maps.snapping import SHARE_TOLERANCE, SNAPPED_POINT, UNKNOWN, Snapped, Snapper
 from ado_duck.oracles.edge_tables import columns
 from ado_duck.oracles.loaded import Loaded
 
@@ -99,7 +99,7 @@ def within_site(edges: IncidentEdges, site: int, start: float, end: float) -> tu
     least, along = np.inf, np.nan
     for edge in range(edges.offsets[site], edges.offsets[site + 1]):
         share = share_passed(edges, edge, end) - share_passed(edges, edge, start)
-        if share >= -BEHIND and max(share, 0.0) * edges.weights[edge] < least:
+        if share >= -SHARE_TOLERANCE and max(share, 0.0) * edges.weights[edge] < least:
             least, along = max(share, 0.0) * edges.weights[edge], max(share, 0.0) * edges.alongs[edge]
     return least, along
 

@@ -13,7 +13,7 @@ from ado_duck.errors import too_large
 
 
 def sampled_vertices(vertex_count: int) -> Array:
-    """Each costs a search, so a large graph gets fewer."""
+    """Return some fixed random vertices to estimate sizes from. Each costs a search, so a large graph gets fewer."""
     count = min(max(6_000_000 // max(vertex_count, 1), 8), 24)
     return np.random.default_rng(0).integers(max(vertex_count, 1), size=count).astype(np.uint32)
 
@@ -21,10 +21,11 @@ def sampled_vertices(vertex_count: int) -> Array:
 def expected_labels_must_fit(
     job: Job, n: int, k: int, entry_bytes: float
 ) -> contextlib.AbstractContextManager[None]:
-    """As labels_must_fit, by the papers' k n^(1 + 1/k) entries."""
+    """Return the guard of `labels_must_fit`, with the papers' k n^(1 + 1/k) entries as the estimate."""
 
     def estimate(ks: list[int]) -> list[float]:
-        return [entry_bytes * levels * n ** (1 + 1 / levels) for levels in (useful_levels(n, k) for k in ks)]
+        level_counts = [useful_levels(n, k) for k in ks]
+        return [entry_bytes * levels * n ** (1 + 1 / levels) for levels in level_counts]
 
     return labels_must_fit(job, n, k, n.bit_length(), estimate, math.inf)
 
@@ -33,9 +34,11 @@ def expected_labels_must_fit(
 def labels_must_fit(
     job: Job, n: int, k: int, most_k: int, estimate: Callable[[list[int]], Iterable[float]], at_worst: float
 ) -> Iterator[None]:
-    """Guards the growing of labels of stretch 2k - 1 for n vertices.
+    """Guard a block that grows labels of stretch 2k - 1 for n vertices.
 
-    `estimate` gives their bytes for each k. It takes some searches, and so is spared where `at_worst` bytes fit.
+    If they are expected not to fit, or prove not to, this raises an error that names a stretch that should, for a k
+    up to `most_k`. `estimate` gives the labels' bytes for each of some k. That takes some searches, so it is
+    skipped beforehand if even `at_worst` bytes fit.
     """
     margin = 1 + 1.25 / len(sampled_vertices(n)) ** 0.5  # by which an estimate may be off
 

@@ -1,4 +1,4 @@
-"""Build for some sources only (Schwob, section 5)."""
+"""Build an oracle that answers only for pairs with an end among some sources (Schwob, section 5)."""
 
 import dataclasses
 from collections.abc import Callable
@@ -15,7 +15,11 @@ from ado_duck.shapes.shape import Built
 
 
 def build_restricted(graph: Graph, options: Options, build: Callable[[Options], Built]) -> Built:
-    """`options.sources` holds vertex numbers. For restriction 'nearest', `build` covers only them, and first."""
+    """Return the oracle of `build`, restricted to the vertex numbers in `options.sources`.
+
+    With restriction 'nearest', `build` covers only the sources, and numbers them first. Every other vertex is
+    answered by way of its nearest source.
+    """
     n = len(graph.ids)
     is_source = np.zeros(n, np.bool_)
     is_source[options.sources] = True
@@ -35,4 +39,5 @@ def build_restricted(graph: Graph, options: Options, build: Callable[[Options], 
     nearest, detour = nearest_centres(graph.adjacency(), options.sources)
     stand_in = np.where(nearest < 0, 0, inverse(built.order)[nearest]).astype(np.int32)
     shape = Restricted(built.shape, is_source[built.order], stand_in[built.order], detour[built.order])
-    return built._replace(shape=shape, stretch=built.stretch and 2 * built.stretch + 1)
+    stretch = None if built.stretch is None else 2 * built.stretch + 1
+    return built._replace(shape=shape, stretch=stretch)

@@ -1,5 +1,7 @@
 """Predict the size of bunches without building them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ado_duck.core.algorithms.dijkstra import Search, new_search, pending, relax, settle, start
@@ -8,8 +10,15 @@ from ado_duck.core.execution.compiling import kernel
 from ado_duck.core.execution.job import Job
 
 
+class _Orders(NamedTuple):
+    """Several orders of importance, which one search measures together. Indexed [vertex, column]."""
+
+    ranks: Array
+    levels: Array
+
+
 def mean_bunch_sizes(graph: Adjacency, ranks: Array, levels: Array, vertices: Array, job: Job) -> Array:
-    """The mean size of the pruned bunch over `vertices`, for each column of `ranks` and `levels`."""
+    """Return the mean size of the pruned bunches of `vertices`, for each column of `ranks` and `levels`."""
 
     def measure(i: int, _stop: int, _thread: int) -> Array:
         return _explore(graph, ranks, levels, vertices[i])[0]
@@ -18,7 +27,7 @@ def mean_bunch_sizes(graph: Adjacency, ranks: Array, levels: Array, vertices: Ar
 
 
 def exact_bunches(ranked: Adjacency, vertices: Array, job: Job) -> Bunches:
-    """A row for each of `vertices`, in a graph that is numbered by rank."""
+    """Return the exact bunch of each of `vertices`, in a graph that is numbered by rank."""
     ranks = np.arange(ranked.vertex_count, dtype=np.uint32)[:, None]
     levels = np.zeros(ranks.shape, np.uint8)
 
@@ -31,25 +40,22 @@ def exact_bunches(ranked: Adjacency, vertices: Array, job: Job) -> Bunches:
 
 
 def _explore(graph: Adjacency, ranks: Array, levels: Array, source: int) -> tuple[Array, Array, Array]:
-    """The sizes of the source's bunch, the best ranks on the way to each vertex, and the distances."""
+    """Search from one vertex. Return its bunch's sizes, the best ranks on the way to each vertex, and the distances."""
     sizes, best, search = np.zeros(ranks.shape[1], np.int64), np.empty_like(ranks), new_search(graph)
     radius = np.empty((ranks.shape[1], int(levels.max()) + 1))
-    _count_hubs(graph, ranks, levels, int(source), search, best, radius, sizes)
+    _count_hubs(graph, _Orders(ranks, levels), int(source), search, best, radius, sizes)
     return sizes, best, search.distance
 
 
 @kernel
 def _count_hubs(
-    graph: Adjacency,
-    ranks: Array,
-    levels: Array,
-    source: int,
-    search: Search,
-    best: Array,
-    radius: Array,
-    sizes: Array,
+    graph: Adjacency, orders: _Orders, source: int, search: Search, best: Array, radius: Array, sizes: Array
 ) -> None:
-    """A hub is in a bunch if it outranks all else on the shortest paths to it, and lies inside the cut."""
+    """Count the source's hubs in each order: the vertices inside the cut that outrank all on their shortest paths.
+
+    best[vertex, column] becomes the best rank on those paths, and radius[column, level] the source's cut.
+    """
+    ranks, levels = orders
     radius[:] = np.inf
     best[source] = len(ranks)
     start(search, source)

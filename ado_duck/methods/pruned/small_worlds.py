@@ -6,26 +6,24 @@ from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import kernel
 
-_BALLS, _BALL_SIZE = 6, 2048
+_BALLS, _BALL_SIZE = 6, 2048  # the sample: so many searches, each of so many vertices
 
 
 def is_small_world(graph: Adjacency, diameter: float, hub_degree: int) -> bool:
-    """Whether all is near, and paths have few hops even where they keep to the arcs' direction and avoid hubs."""
+    """Return whether all vertices are near, and paths have few hops even if they follow the arcs and avoid hubs."""
     n, weights = graph.vertex_count, graph.weights[graph.weights < np.inf]
     if n <= 500 or len(weights) == 0 or diameter >= 3 * np.log2(n) * np.median(weights):
         return False
-    # Drawn by degree, so that a crowd of vertices without edges cannot hide the rest.
+    # Roots are drawn by degree, so that a crowd of vertices without edges cannot hide the rest.
     roots = graph.targets[np.random.default_rng(0).integers(len(graph.targets), size=16 * _BALLS)]
     roots = roots[graph.degrees[roots] <= hub_degree]
-    return bool(
-        _mean_hops(graph, roots, hub_degree, new_search(graph), np.empty(n, np.int64))
-        < 1.25 * np.log2(min(n, _BALL_SIZE))
-    )
+    hops = _mean_hops(graph, roots, hub_degree, new_search(graph), np.empty(n, np.int64))
+    return bool(hops < 1.25 * np.log2(min(n, _BALL_SIZE)))
 
 
 @kernel
 def _mean_hops(graph: Adjacency, roots: Array, hub_degree: int, search: Search, hops: Array) -> float:
-    """On the shortest paths to the roots' nearest vertices."""
+    """Return the mean number of hops on the shortest paths from the roots to their nearest vertices."""
     total = count = 0
     for root in roots:
         if count >= _BALLS * _BALL_SIZE:

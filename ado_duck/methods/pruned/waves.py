@@ -2,8 +2,10 @@
 
 Vertices are numbered by rank. A search is *blocked* at a vertex if a shortest path to it passes a more important
 vertex than the search's centre, or leaves the cut. The centre is a hub of the other vertices that it reaches.
+A *lane* is one search's bit, and a *wave* holds the bits that arrive at each vertex in one step.
 """
 
+import math
 from collections.abc import Callable
 from queue import SimpleQueue
 from typing import Any, NamedTuple
@@ -21,7 +23,7 @@ from ado_duck.methods.pruned.bunches import entry_bytes
 _WORDS = 4  # so that what a wave holds for a vertex fills a cache line
 _LANES = 64 * _WORDS
 _SCRATCH_BYTES = 5 * 8 * _WORDS + 5  # for each vertex
-_NARROW = 8  # a front with less than this part of the arcs wakes only its neighbours
+_NARROW = 8  # a front with less than this part of the arcs makes only its neighbours due
 
 
 class _Scratch(NamedTuple):
@@ -30,8 +32,15 @@ class _Scratch(NamedTuple):
     waves: Array  # [parity of the step, vertex, word]: the searches that arrive, then the blocked among them
     seen: Array  # [vertex, word]
     alive: Array  # [parity of the step, word]: the searches that are not yet blocked everywhere
-    is_due: Array
-    front: Array
+    is_due: Array  # marks the vertices that the next step must look at
+    front: Array  # the vertices that the last step reached
+
+
+class _RankedCut(NamedTuple):
+    """A cut, in a graph where the vertices of higher levels have lower numbers."""
+
+    radius: Array  # [level, vertex]
+    above: Array  # the number of vertices above each level
 
 
 class _Clusters(NamedTuple):
@@ -43,13 +52,13 @@ class _Clusters(NamedTuple):
 
 
 def has_equal_weights(graph: Adjacency) -> bool:
-    """But for the infinite ones of a mirrored graph."""
+    """Return whether all arcs have one positive weight, but for the infinite ones of a mirrored graph."""
     weights = graph.weights
     return 0 < graph.lightest < np.inf and bool(np.all((weights == graph.lightest) | (weights == np.inf)))
 
 
 def wave_work(graph: Adjacency, centres: Array, job: Job) -> float:
-    """About how many arcs and vertices the waves would scan, judged by a search from each of some centres."""
+    """Estimate how many arcs and vertices the waves would scan, by a search from each of some centres."""
     n = graph.vertex_count
 
     def measure(first: int, stop: int, _thread: int) -> float:
@@ -59,16 +68,16 @@ def wave_work(graph: Adjacency, centres: Array, job: Job) -> float:
 
     # Some batch must go the length of a chain that none of these centres reaches.
     _, in_hops = surveyed(Adjacency.of(graph.offsets, graph.targets, np.ones(len(graph.targets))))
-    return -(-n // _LANES) * max(job.split(len(centres), measure, most=1)) + in_hops.diameter * n
+    return math.ceil(n / _LANES) * max(job.split(len(centres), measure, most=1)) + in_hops.diameter * n
 
 
 def wave_bunches(
     graph: Adjacency, order: Array, directed: bool, cut: Cut, dtype: np.dtype[Any], job: Job
 ) -> list[Bunches]:
-    """As `pruned_bunches`. Entries lead to their hubs along edges, without shortcuts."""
+    """Return each side's bunches, as `pruned_bunches` does. Entries lead to their hubs along edges, not shortcuts."""
     ranked = renumbered(graph, order)
     sides = [_without_mirrors(reversed_arcs(ranked)), _without_mirrors(ranked)] if directed else [ranked]
-    n, batches = len(order), -(-len(order) // _LANES)
+    n, batches = len(order), math.ceil(len(order) / _LANES)
     # Scratch space may take half the memory, since the entries are not copied until it is gone.
     room = (job.memory - job.reserved) / 2
     idle: SimpleQueue[_Scratch] = SimpleQueue()
@@ -76,6 +85,7 @@ def wave_bunches(
         idle.put(_new_scratch(n))
     entries = [0] * job.threads
     above = np.array([np.count_nonzero(cut.level > level) for level in range(len(cut.radius))])
+    ranked_cut = _RankedCut(cut.radius, above)
 
     def grow(first: int, stop: int, thread: int) -> _Clusters:
         side, batch = divmod(first, batches)
@@ -88,17 +98,20 @@ def wave_bunches(
 
         own = idle.get()
         try:
-            return _grow(sides[side], sides[~side], batch * _LANES, cut.radius, above, dtype, own, admit)
+            return _grow_batch(
+                sides[side], sides[len(sides) - 1 - side], batch * _LANES, ranked_cut, dtype, own, admit
+            )
         finally:
             idle.put(own)
 
     grown = job.split(len(sides) * batches, grow, most=1)[::-1]
-    while not idle.empty():
+    while not idle.empty():  # Free the scratch space before the entries are copied.
         idle.get()
-    return [_bunches([grown.pop() for _ in range(batches)], n, dtype, job) for _ in sides]
+    return [_bunches_of_batches([grown.pop() for _ in range(batches)], n, dtype, job) for _ in sides]
 
 
 def _without_mirrors(graph: Adjacency) -> Adjacency:
+    """Return a mirrored graph without its arcs of infinite weight."""
     is_real = graph.weights < np.inf
     return Adjacency.of(offsets_of(is_real)[graph.offsets], graph.targets[is_real], graph.weights[is_real])
 
@@ -109,17 +122,20 @@ def _new_scratch(n: int) -> _Scratch:
     return _Scratch(waves, seen, alive, np.empty(n, np.bool_), np.empty(n, np.uint32))
 
 
-def _grow(
+def _grow_batch(
     graph: Adjacency,
     opposite: Adjacency,
     first: int,
-    radius: Array,
-    above: Array,
+    cut: _RankedCut,
     dtype: np.dtype[Any],
     own: _Scratch,
     admit: Callable[[int], None],
 ) -> _Clusters:
-    """`graph` leads towards the centres, and `opposite` away from them. above[i] vertices are above level i."""
+    """Return the clusters of one batch of centres, which starts at `first`.
+
+    `graph` leads towards the centres, and `opposite` away from them. `admit` is told how many entries each step
+    adds, and raises if they do not fit.
+    """
     front_size = count = _start(first, own)
     vertices: list[Array] = []
     distance, lanes, distances = 0.0, [], []
@@ -131,8 +147,8 @@ def _grow(
         distances.append(np.full(count, distance, dtype))
         _list_entries(own.waves[parity], own.front[:front_size], vertices[-1], lanes[-1])
         distance += graph.lightest  # summed as a walk along the entries will
-        _wake(opposite, own.front[:front_size], own.is_due)
-        front_size, count = _advance(graph, first, distance, radius, above, parity, own)
+        _mark_due(opposite, own.front[:front_size], own.is_due)
+        front_size, count = _advance(graph, first, distance, cut, parity, own)
 
     sizes = np.sum([np.bincount(part, minlength=_LANES) for part in lanes], axis=0)
     free = offsets_of(sizes)
@@ -142,7 +158,8 @@ def _grow(
     return clusters
 
 
-def _bunches(batches: list[_Clusters], n: int, dtype: np.dtype[Any], job: Job) -> Bunches:
+def _bunches_of_batches(batches: list[_Clusters], n: int, dtype: np.dtype[Any], job: Job) -> Bunches:
+    """Turn the clusters of all batches into bunches. This empties `batches` as it goes, to spare memory."""
     offsets = offsets_of(sum((np.bincount(one.vertices, minlength=n) for one in batches), np.zeros(n, int)))
     bunches = Bunches(offsets, np.empty(offsets[-1], np.uint32), np.empty(offsets[-1], dtype))
     free = offsets[:-1].copy()
@@ -170,7 +187,8 @@ def _start(first: int, own: _Scratch) -> int:
 
 
 @kernel
-def _wake(opposite: Adjacency, front: Array, is_due: Array) -> None:
+def _mark_due(opposite: Adjacency, front: Array, is_due: Array) -> None:
+    """Mark the vertices that the next step must look at: the front's neighbours, or all if the front is wide."""
     arcs = 0
     for vertex in front:
         arcs += opposite.offsets[vertex + 1] - opposite.offsets[vertex]
@@ -184,9 +202,9 @@ def _wake(opposite: Adjacency, front: Array, is_due: Array) -> None:
 
 @kernel
 def _advance(
-    graph: Adjacency, first: int, distance: float, radius: Array, above: Array, parity: int, own: _Scratch
+    graph: Adjacency, first: int, distance: float, cut: _RankedCut, parity: int, own: _Scratch
 ) -> tuple[int, int]:
-    """One step of all searches. Returns the size of the new front, and the number of its entries."""
+    """Take one step of all searches. Return the size of the new front, and the number of its entries."""
     before, after, seen = own.waves[parity], own.waves[1 - parity], own.seen
     alive, survivors = own.alive[parity], own.alive[1 - parity]
     survivors[:] = 0
@@ -200,20 +218,20 @@ def _advance(
         if unseen == 0:
             continue
         arriving = _union(before, graph.targets[graph.offsets[vertex] : graph.offsets[vertex + 1]])
-        hub_limit = vertex
-        for level in range(len(above)):
-            if distance >= radius[level, vertex]:
-                hub_limit = min(hub_limit, above[level])
+        hub_limit = vertex  # only the centres below this number can be its hubs
+        for level in range(len(cut.above)):
+            if distance >= cut.radius[level, vertex]:
+                hub_limit = min(hub_limit, cut.above[level])
         any_new = 0
         for word in range(_WORDS):
             new = arriving[word] & alive[word] & ~seen[vertex, word]
-            free = new & ~arriving[_WORDS + word] & _lowest_bits(hub_limit - first - 64 * word)
-            after[vertex, word], after[vertex, _WORDS + word] = new, new & ~free
+            unblocked = new & ~arriving[_WORDS + word] & _lowest_bits(hub_limit - first - 64 * word)
+            after[vertex, word], after[vertex, _WORDS + word] = new, new & ~unblocked
             seen[vertex, word] |= new
-            survivors[word] |= free
+            survivors[word] |= unblocked
             any_new |= new
-            while free:
-                free &= free - 1
+            while unblocked:
+                unblocked &= unblocked - 1
                 count += 1
         if any_new:
             own.front[front_size] = vertex
@@ -223,7 +241,7 @@ def _advance(
 
 @inlined
 def _union(wave: Array, vertices: Array) -> tuple[int, ...]:
-    """Spelled out, so that the words stay in registers."""
+    """Return the bitwise OR of some vertices' rows of a wave, spelled out so that the words stay in registers."""
     a = b = c = d = e = f = g = h = 0
     for i in range(len(vertices)):
         row = wave[vertices[i]]
@@ -234,16 +252,18 @@ def _union(wave: Array, vertices: Array) -> tuple[int, ...]:
 
 @inlined
 def _lowest_bits(count: int) -> int:
+    """Return a word whose lowest `count` bits are set, for any count."""
     return -1 if count >= 64 else ~(-1 << max(count, 0))
 
 
 @kernel
 def _list_entries(wave: Array, front: Array, vertices: Array, lanes: Array) -> None:
+    """Write a vertex and a lane for each search that has reached a vertex of the front without being blocked."""
     count = 0
     for vertex in front:
         for word in range(_WORDS):
-            free = wave[vertex, word] & ~wave[vertex, _WORDS + word]
-            while free:
-                vertices[count], lanes[count] = vertex, 64 * word + trailing_zeros(free)
-                free &= free - 1
+            unblocked = wave[vertex, word] & ~wave[vertex, _WORDS + word]
+            while unblocked:
+                vertices[count], lanes[count] = vertex, 64 * word + trailing_zeros(unblocked)
+                unblocked &= unblocked - 1
                 count += 1

@@ -1,5 +1,6 @@
 """Widen the cut of stretch 3, so that a vertex keeps its exact hubs as far out as a budget of entries allows."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,26 +14,31 @@ from ado_duck.methods.pruned.bunch_sizes import exact_bunches
 _BUDGET = 1.5  # times the entries of stretch 3
 _SAMPLED_BUNCHES = 128
 _DRAWS, _SPACING = 8, 256  # of random centres, and the vertices for each centre
-_SLOPE = 0.75
+_SLOPE = 0.75  # the share of the distance to those centres that counts as remoteness
 
 
 class Widened(NamedTuple):
+    """A widened cut, and the size of the bunches within it."""
+
     cut: Cut
     bunch_size: float  # an estimate of the mean
 
 
 def widened(ranked: Adjacency, level: Array, limit: float, seed: int, job: Job) -> Widened:
-    """`level` is that of stretch 3. Any cut that lies outside Thorup and Zwick's keeps the promise."""
+    """Return a wider cut than that of stretch 3, whose levels are `level`, in a graph that is numbered by rank.
+
+    Any cut that lies outside Thorup and Zwick's keeps the stretch.
+    """
     job.report("widening bunches", 0, 1)
     n, random = ranked.vertex_count, np.random.default_rng(seed)
     remoteness = _remoteness(ranked, random, job)
-    # One from each part of the order, as a bunch's size goes with its rank.
+    # The sample has one vertex from each part of the order, as a bunch's size goes with its rank.
     vertices = ((np.arange(_SAMPLED_BUNCHES) + random.random()) * n / _SAMPLED_BUNCHES).astype(np.uint32)
     sample = exact_bunches(ranked, vertices, job)
     owners = np.repeat(vertices, np.diff(sample.offsets))
 
     def required(top: int) -> tuple[Array, Array]:
-        """With so many vertices in the top level: the distances to it, and the sample's entries within the cut."""
+        """Return the distances to a top level of this size, and which sampled entries lie within its cut."""
         radius = nearest_centres(ranked, np.arange(top))[1]
         return radius, (sample.hubs < top) | (sample.distances < radius[owners])
 
@@ -40,9 +46,9 @@ def widened(ranked: Adjacency, level: Array, limit: float, seed: int, job: Job) 
     radius, is_required = required(top)
     budget = int(_BUDGET * np.count_nonzero(is_required))
     # Far entries for the lesser half of the top level do less good than near ones, unless its clusters swell.
-    fewer = required(top // 2)
-    if np.count_nonzero(fewer[1]) <= np.count_nonzero(is_required):
-        top, (radius, is_required) = top // 2, fewer
+    halved_radius, is_required_if_halved = required(top // 2)
+    if np.count_nonzero(is_required_if_halved) <= np.count_nonzero(is_required):
+        top, radius, is_required = top // 2, halved_radius, is_required_if_halved
 
     excess = np.where(is_required, -np.inf, sample.distances - remoteness[owners])
     margin = np.partition(excess, budget)[budget] if budget < len(excess) else np.inf
@@ -52,12 +58,12 @@ def widened(ranked: Adjacency, level: Array, limit: float, seed: int, job: Job) 
 
 
 def _remoteness(graph: Adjacency, random: np.random.Generator, job: Job) -> Array:
-    """A share of the mean distance to the nearest of some random centres, which is small beside a hub.
+    """Return a share of each vertex's mean distance to the nearest of some random centres. It is small beside a hub.
 
     It changes along an edge by less than the weight, so a cluster within it holds the paths to its centre.
     """
     n = graph.vertex_count
-    draws = [random.choice(n, -(-n // _SPACING), replace=False) for _ in range(_DRAWS)]
+    draws = [random.choice(n, math.ceil(n / _SPACING), replace=False) for _ in range(_DRAWS)]
     shares = _SLOPE * random.dirichlet(np.full(_DRAWS, 20))  # unequal, so that few vertices tie
 
     def measure(draw: int, _stop: int, _thread: int) -> Array:

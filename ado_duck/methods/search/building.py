@@ -1,4 +1,4 @@
-"""Number the vertices, busiest first, and list their arcs. The first few are the landmarks."""
+"""Build what a search needs: number the vertices, busiest first, and list their arcs. The first are the landmarks."""
 
 import numpy as np
 
@@ -13,42 +13,69 @@ from ado_duck.shapes.search.tables import Searched
 from ado_duck.shapes.shape import Built
 
 _MOST_BYTES = 64  # of a vertex's distances to and from landmarks
-_BYTES_AN_ARC = 8  # or this many, in a graph that is so sparse
+_BYTES_PER_ARC = 8  # a sparse graph's landmarks take at most this much for each of its arcs
 _FEWEST_LANDMARKS, _MOST_LANDMARKS = 4, 32
 _ENTRY_BYTES = 16  # at the peak of storing one
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
-    n, sides, counts_hops = len(graph.ids), 1 + graph.directed, bool((graph.weights == 1).all())
-    room = min(_MOST_BYTES, _BYTES_AN_ARC * len(graph.weights) * (3 - sides) // max(n, 1))
-    affordable = max(room // (sides * (1 if counts_hops else 8)), _FEWEST_LANDMARKS)
-    count = min(n, _MOST_LANDMARKS, 1 << affordable.bit_length() - 1)
+    """Return the graph's arcs, with the ranks and the landmarks' distances that bound a search."""
+    n, sides = len(graph.ids), 2 if graph.directed else 1
+    counts_hops = bool((graph.weights == 1).all())
+    count = _landmark_count(graph, counts_hops)
     job.check(_ENTRY_BYTES * sides * count * n)
 
     job.report("listing arcs", 0, 1)
-    leaving, entering = (np.bincount(ends, minlength=n) for ends in (graph.sources, graph.targets))
-    busyness = (leaving + 1) * (entering + 1) if graph.directed else leaving + entering
-    order = np.argsort(-busyness, kind="stable")
-    number = inverse(order)
-    by_weight = slice(None) if counts_hops else np.argsort(graph.weights, kind="stable")
-    ends, weights = (
-        [number[graph.sources[by_weight]], number[graph.targets[by_weight]]],
-        graph.weights[by_weight],
-    )
-    if not graph.directed:
-        ends, weights = [np.stack(way, axis=1).ravel() for way in (ends, ends[::-1])], np.repeat(weights, 2)
-
-    def listed(side: int, *_: int) -> Adjacency:
-        tails, heads = ends[side], ends[1 - side]
-        return _unweighted(n, tails, heads) if counts_hops else one_way(n, tails, heads, weights)
-
-    arcs = job.split(sides, listed, most=1)
+    order = _busiest_first(graph)
+    arcs = _list_arcs(graph, inverse(order), counts_hops, job)
     job.report("searching from landmarks", 0, 1)
-    landmarks = (hops_from_first if counts_hops else lengths_from_first)(arcs[::-1], count, job)
+    from_first = hops_from_first if counts_hops else lengths_from_first
+    landmarks = from_first(arcs[::-1], count, job)
     return Built(Searched(arcs, ranks_of(arcs, job), landmarks), order, 1, 1)
 
 
+def _landmark_count(graph: Graph, counts_hops: bool) -> int:
+    """Return the largest power of two of landmarks whose distances fit a vertex's share of bytes, or else n."""
+    n, sides = len(graph.ids), 2 if graph.directed else 1
+    arc_count = len(graph.weights) if graph.directed else 2 * len(graph.weights)
+    vertex_bytes = min(_MOST_BYTES, _BYTES_PER_ARC * arc_count // max(n, 1))
+    landmark_bytes = sides * (1 if counts_hops else 8)
+    affordable = max(vertex_bytes // landmark_bytes, _FEWEST_LANDMARKS)
+    return min(n, _MOST_LANDMARKS, 1 << (affordable.bit_length() - 1))
+
+
+def _busiest_first(graph: Graph) -> Array:
+    """Return the vertices by falling degree, or if directed by the falling product of both degrees."""
+    leaving, entering = (
+        np.bincount(ends, minlength=len(graph.ids)) for ends in (graph.sources, graph.targets)
+    )
+    busyness = (leaving + 1) * (entering + 1) if graph.directed else leaving + entering
+    return np.argsort(-busyness, kind="stable")
+
+
+def _list_arcs(graph: Graph, number: Array, counts_hops: bool, job: Job) -> list[Adjacency]:
+    """Return the arcs out and, if directed, those in. A row is sorted by weight, or by target if hops are counted."""
+    by_weight = slice(None) if counts_hops else np.argsort(graph.weights, kind="stable")
+    sources, targets = number[graph.sources[by_weight]], number[graph.targets[by_weight]]
+    weights = graph.weights[by_weight]
+    if not graph.directed:
+        # The two arcs of an edge are interleaved, which keeps all arcs in the order of their weights.
+        sources, targets = (
+            np.stack([sources, targets], axis=1).ravel(),
+            np.stack([targets, sources], axis=1).ravel(),
+        )
+        weights = np.repeat(weights, 2)
+
+    def list_side(side: int, _stop: int, _thread: int) -> Adjacency:
+        tails, heads = (targets, sources) if side else (sources, targets)
+        if counts_hops:
+            return _unweighted(len(number), tails, heads)
+        return one_way(len(number), tails, heads, weights)
+
+    return job.split(2 if graph.directed else 1, list_side, most=1)
+
+
 def _unweighted(n: int, tails: Array, heads: Array) -> Adjacency:
-    """With sorted rows."""
+    """Return some arcs as sorted rows, with an empty array of weights."""
     targets = np.sort(tails.astype(np.int64) << 32 | heads).astype(np.uint32)
     return Adjacency.of(offsets_of(np.bincount(tails, minlength=n)), targets, np.empty(0))

@@ -1,4 +1,4 @@
-"""Two ranks for each vertex, which tell of most pairs without a path that they have none."""
+"""Give each vertex two ranks, by which most pairs that have no path can be told without a search."""
 
 import numpy as np
 
@@ -10,14 +10,17 @@ from ado_duck.core.graphs.components import strong_components
 
 
 def ranks_of(arcs: list[Adjacency], job: Job) -> Array:
-    """`arcs` lead out and, if directed, in. The two orders take the weak components in opposite turns."""
+    """Return each vertex's two ranks. `arcs` has the arcs out and, if directed, those in.
+
+    The two orders take the weak components in opposite turns, so a pair from different ones fails in one of them.
+    """
     n = arcs[0].vertex_count
     component = np.arange(n)
-    _join(arcs[0], component)
+    _find_weak_components(arcs[0], component)
     if len(arcs) == 1:
         return np.stack([component, n - 1 - component], axis=1).astype(np.int32)
 
-    def ranked(side: int, *_: int) -> Array:
+    def ranked(side: int, _stop: int, _thread: int) -> Array:
         keys = component << 32 | _topological_ranks(arcs[side])
         return np.unique(-keys if side else keys, return_inverse=True)[1]
 
@@ -25,14 +28,19 @@ def ranks_of(arcs: list[Adjacency], job: Job) -> Array:
 
 
 def _topological_ranks(graph: Adjacency) -> Array:
-    """No arc leads up. SciPy numbers the components so without promising it, and equal ranks merely tell nothing."""
+    """Return ranks such that no arc leads to a higher one.
+
+    SciPy numbers the strong components in such an order, but does not promise to. If it has not, all ranks are 0,
+    which is safe and merely rules out no pair.
+    """
     tails = np.repeat(np.arange(graph.vertex_count, dtype=np.int32), graph.degrees)
     ranks = strong_components(graph.vertex_count, tails, graph.targets.view(np.int32))
-    return ranks * (ranks[tails] >= ranks[graph.targets]).all()
+    return ranks if (ranks[tails] >= ranks[graph.targets]).all() else np.zeros_like(ranks)
 
 
 @kernel
-def _join(graph: Adjacency, leader: Array) -> None:
+def _find_weak_components(graph: Adjacency, leader: Array) -> None:
+    """Set each vertex's leader to the lowest vertex of its weak component. Each starts as its own."""
     for vertex in range(len(leader)):
         for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             a, b = find_leader(leader, vertex), find_leader(leader, graph.targets[arc])

@@ -16,6 +16,9 @@ from ado_duck.core.graphs.compressed_rows import distribute
 _BUFFER_ENTRIES = 1 << 18  # a kernel hands its clusters over once it has written this many entries
 
 
+NO_PARENTS = np.empty(0, np.uint32)
+
+
 class Clusters(NamedTuple):
     """The clusters of some centres, one after the other, each from its nearest vertex to its farthest."""
 
@@ -24,7 +27,7 @@ class Clusters(NamedTuple):
     vertices: Array
     distances: Array
     # Each vertex's parent in the centre's shortest-path tree, if asked for. The centre is its own parent.
-    parents: Array = np.empty(0, np.uint32)
+    parents: Array = NO_PARENTS
 
 
 # A function that takes centres and yields their clusters, a few at a time.
@@ -123,22 +126,36 @@ class _Scratch(NamedTuple):
         )
 
 
-def _grow_in_parts(
-    graph: Adjacency, centres: Array, cut: Cut, scratch: _Scratch, shrinks_radii: bool
+def in_parts(
+    grow: Callable[[Clusters], tuple[int, int]],
+    centres: Array,
+    vertices: Array,
+    distances: Array,
+    parents: Array,
 ) -> Iterator[Clusters]:
-    """Yield the centres' clusters, one buffer's worth at a time."""
+    """Yield the centres' clusters one buffer's worth at a time, as copies of what `grow` writes to the buffers.
+
+    `grow` takes the centres that are left, with sizes of zero, and the three buffers. It fills in the clusters of
+    some of the first, and returns the numbers of those clusters and of their entries.
+    """
     centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
     while len(centres):
-        buffers = Clusters(centres, sizes, scratch.vertices, scratch.distances, scratch.parents)
-        grown, count = _grow(graph, cut, shrinks_radii, scratch.search, scratch.reached_from, buffers)
+        grown, count = grow(Clusters(centres, sizes, vertices, distances, parents))
         yield Clusters(
             centres[:grown],
             sizes[:grown],
-            buffers.vertices[:count].copy(),
-            buffers.distances[:count].copy(),
-            buffers.parents[:count].copy(),
+            vertices[:count].copy(),
+            distances[:count].copy(),
+            parents[:count].copy(),
         )
         centres, sizes = centres[grown:], sizes[grown:]
+
+
+def _grow_in_parts(
+    graph: Adjacency, centres: Array, cut: Cut, scratch: _Scratch, shrinks_radii: bool
+) -> Iterator[Clusters]:
+    grow = functools.partial(_grow, graph, cut, shrinks_radii, scratch.search, scratch.reached_from)
+    return in_parts(grow, centres, scratch.vertices, scratch.distances, scratch.parents)
 
 
 def parents_of(clusters: list[Clusters], vertex_count: int) -> Array:

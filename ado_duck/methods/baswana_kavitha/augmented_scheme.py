@@ -1,4 +1,4 @@
-"""All pairs below stretch 3, by Baswana and Kavitha's augmented scheme (section 7)."""
+"""Estimate all pairs below stretch 3, by Baswana and Kavitha's augmented scheme (section 7)."""
 
 import numpy as np
 
@@ -8,14 +8,19 @@ from ado_duck.core.algorithms.sweeps import nearest_centres
 from ado_duck.core.arrays import Adjacency, Array, Bunches, offsets_of
 from ado_duck.core.execution.job import Job
 from ado_duck.methods.baswana_kavitha.estimates import follow_arcs, follow_rows, grouped
-from ado_duck.methods.baswana_kavitha.scheme import go_through_pivots, halving_levels, search_levels, served
+from ado_duck.methods.baswana_kavitha.scheme import (
+    go_through_pivots,
+    halving_levels,
+    pivots_at_level,
+    search_levels,
+)
 from ado_duck.methods.baswana_kavitha.skipping_search import skipping_clusters
 
 _LARGEST_CLUSTER = 4  # times the expected size of a ball
 
 
 def stretch_2_rows(graph: Adjacency, random: np.random.Generator, job: Job) -> Array:
-    """Algorithm 9. The lesser of rows[u, v] and rows[v, u] keeps the promise."""
+    """Return n × n estimates by algorithm 9. The lesser of rows[u, v] and rows[v, u] has stretch 2."""
     n = graph.vertex_count
     level, k, clusters = _hierarchy(graph, max(n, 1) ** (1 / 2), random, job)
     pivots = find_pivots(graph, level, k + 1, job)
@@ -25,7 +30,7 @@ def stretch_2_rows(graph: Adjacency, random: np.random.Generator, job: Job) -> A
 
 
 def stretch_7_3_rows(graph: Adjacency, random: np.random.Generator, job: Job) -> Array:
-    """Algorithm 10. The lesser of rows[u, v] and rows[v, u] keeps the promise."""
+    """Return n × n estimates by algorithm 10. The lesser of rows[u, v] and rows[v, u] has stretch 7/3."""
     n, m = graph.vertex_count, max(len(graph.targets) // 2, 1)
     level, k, clusters = _hierarchy(graph, max(n / m ** (1 / 3), 1), random, job)
     level[(level == k) & (random.random(n) < n / m ** (2 / 3))] = k + 1
@@ -44,7 +49,7 @@ def stretch_7_3_rows(graph: Adjacency, random: np.random.Generator, job: Job) ->
 def _hierarchy(
     graph: Adjacency, ball_size: float, random: np.random.Generator, job: Job
 ) -> tuple[Array, int, list[Clusters]]:
-    """Definition 7.2: the levels, the top level k, and the clusters that it cuts off, none of them large.
+    """Return the levels of definition 7.2, the top level k, and the clusters that it cuts off, none of them large.
 
     Centres of large clusters are sampled into the top level until none is left (lemma 7.1).
     """
@@ -60,19 +65,24 @@ def _hierarchy(
 
 
 def _augmented_rows(graph: Adjacency, level: Array, pivots: Pivots, near: list[Bunches], job: Job) -> Array:
-    """Algorithm 8. A vertex looks one arc beyond those `near` it, and tells its pivots before they search."""
+    """Return the estimates of algorithm 8.
+
+    Each vertex looks one arc beyond the vertices `near` it, and passes what it finds to its pivots before they
+    search.
+    """
     n = graph.vertex_count
     rows = np.full((n, n), np.inf)
     for stops in grouped(n, np.arange(n), np.arange(n), np.zeros(n)), *near:
         follow_arcs(rows, stops, graph, job)
     for i in range(1, pivots.centres.shape[1]):
-        vertices, nearest, distances = served(pivots, i)
+        vertices, nearest, distances = pivots_at_level(pivots, i)
         follow_rows(rows, grouped(n, nearest, vertices, distances), rows, job)
     search_levels(rows, level, graph, pivots, job)
     return rows
 
 
 def _sizes(clusters: list[Clusters], vertex_count: int) -> Array:
+    """Return the size of each vertex's cluster, which is 0 if it has none."""
     sizes = np.zeros(vertex_count, np.int64)
     for part in clusters:
         sizes[part.centres] = part.sizes
@@ -80,7 +90,7 @@ def _sizes(clusters: list[Clusters], vertex_count: int) -> Array:
 
 
 def _by_centre(clusters: list[Clusters], vertex_count: int) -> Bunches:
-    """Each vertex's own cluster, for observation 7.2. The centres must ascend."""
+    """Return each vertex's own cluster as its row, for observation 7.2. The centres must ascend."""
     return Bunches(
         offsets_of(_sizes(clusters, vertex_count)),
         np.concatenate([np.empty(0, np.uint32), *(part.vertices for part in clusters)]),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.algorithms.clusters import Clusters, bunches_of, cluster_entry_bytes
-from ado_duck.core.algorithms.levels import Pivots, find_pivots, sample_levels, useful_levels
+from ado_duck.core.algorithms.levels import SIZE_TOLERANCE, Pivots, find_pivots, sample_levels, useful_levels
 from ado_duck.core.algorithms.sweeps import Survey, surveyed
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.job import Job
@@ -27,11 +27,12 @@ from ado_duck.shapes.labels.pivots import PivotLabels
 from ado_duck.shapes.matrix.tables import Matrix
 from ado_duck.shapes.shape import Built
 
-_TOLERANCE = 2  # times the expected size; by Markov's inequality, half of all samples at least stay below it
-
 
 class _Sample(NamedTuple):
-    """Vertices below level `base` have clusters. The others have rows of estimates, from searches of `searched`."""
+    """One draw of the levels.
+
+    Vertices below level `base` have clusters. The others have rows of estimates, from searches of `searched`.
+    """
 
     level: Array
     pivots: Pivots
@@ -40,13 +41,14 @@ class _Sample(NamedTuple):
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
+    """Return labels for a stretch of 3 or more, and a matrix of all pairs for stretch 2 or 7/3."""
     k = options.odd_stretch_k() or 2
     random = np.random.default_rng(options.seed)
     if k > 1:
-        adjacency, layout = surveyed(graph.adjacency())
-        with expected_labels_must_fit(job, len(graph.ids), k, cluster_entry_bytes(layout.dtype)):
-            labels = _labels(adjacency, layout, k, options.levels, random, job)
-            return Built(labels, layout.order, 2 * k - 1, k)
+        adjacency, survey = surveyed(graph.adjacency())
+        with expected_labels_must_fit(job, len(graph.ids), k, cluster_entry_bytes(survey.dtype)):
+            labels = _labels(adjacency, survey, k, options.levels, random, job)
+            return Built(labels, survey.order, 2 * k - 1, k)
 
     asked = options.stretch or 1
     if asked < 2:
@@ -55,43 +57,46 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
             f"(k from 2 up). For exact answers, use method {DEFAULT.name!r}."
         )
     check_room(len(graph.ids), job)
-    adjacency, layout = surveyed(graph.adjacency())
+    adjacency, survey = surveyed(graph.adjacency())
     stretch, estimate = (2, stretch_2_rows) if asked < 7 / 3 else (7 / 3, stretch_7_3_rows)
-    return Built(Matrix.of(estimate(adjacency, random, job), job), layout.order, stretch, None)
+    return Built(Matrix.of(estimate(adjacency, random, job), job), survey.order, stretch, None)
 
 
 def check_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> None:
-    """Refuse before the matrix is read."""
+    """Raise if the oracle of a distance matrix would not fit, before the matrix is read. It builds nothing."""
     if options.odd_stretch_k() == 1:
         check_room(matrix.size, job)
 
 
 def _labels(
-    graph: Adjacency, layout: Survey, k: int, levels: int | None, random: np.random.Generator, job: Job
+    graph: Adjacency, survey: Survey, k: int, levels: int | None, random: np.random.Generator, job: Job
 ) -> PivotLabels:
+    """Return labels of stretch 2k - 1, drawing levels again until the labels are not much larger than expected."""
     n = graph.vertex_count
     if k > 2:
         k = max(useful_levels(n, k), 3)
     while True:
-        level, pivots, base, searched = (
+        sample = (
             _sample_for_3(graph, levels, random, job) if k == 2 else _sample_for_2k_1(graph, k, random, job)
         )
+        level, pivots, base, searched = sample
         clusters = [
-            part._replace(distances=part.distances.astype(layout.dtype, copy=False))
+            part._replace(distances=part.distances.astype(survey.dtype, copy=False))
             for i in range(base)
             for part in skipping_clusters(graph, np.flatnonzero(level == i), pivots.distances[:, i + 1], job)
         ]
         rows = scheme_rows(searched, level, pivots, base, job)
-        clusters += _as_clusters(np.flatnonzero(level >= base), rows, layout, job)
+        clusters += _as_clusters(np.flatnonzero(level >= base), rows, survey, job)
         del rows  # as large as the oracle
-        if sum(len(part.vertices) for part in clusters) <= _TOLERANCE * k * n ** (1 + 1 / k):
-            return PivotLabels(bunches_of(clusters, n, layout.dtype), pivots)
+        if sum(len(part.vertices) for part in clusters) <= SIZE_TOLERANCE * k * n ** (1 + 1 / k):
+            return PivotLabels(bunches_of(clusters, n, survey.dtype), pivots)
 
 
 def _sample_for_3(graph: Adjacency, levels: int | None, random: np.random.Generator, job: Job) -> _Sample:
-    """Algorithm 3. Their S₀ is level 1, so that each vertex is its own first pivot and is found in a ball.
+    """Draw the levels of algorithm 3, for stretch 3.
 
-    `levels` is the k of theorem 4.3. Without it the levels halve, as in corollary 4.4.
+    The paper's S₀ is level 1, so that each vertex is its own first pivot and is found in a ball. `levels` is the k
+    of theorem 4.3. Without it the levels halve, as in corollary 4.4.
     """
     n = max(graph.vertex_count, 1)
     level, top = halving_levels(graph.vertex_count, n ** (-1 / 2), 1 / n, random, levels)
@@ -99,19 +104,21 @@ def _sample_for_3(graph: Adjacency, levels: int | None, random: np.random.Genera
 
 
 def _sample_for_2k_1(graph: Adjacency, k: int, random: np.random.Generator, job: Job) -> _Sample:
-    """Algorithm 6."""
+    """Draw the levels of algorithm 6, for stretch 2k - 1. Its top level searches an emulator of the graph."""
     level = sample_levels(graph.vertex_count, k, random)
     pivots = find_pivots(graph, level, k, job)
     return _Sample(level, pivots, k - 1, emulator(graph, pivots.centres[:, -1], pivots.distances[:, -1], job))
 
 
-def _as_clusters(centres: Array, rows: Array, layout: Survey, job: Job) -> list[Clusters]:
+def _as_clusters(centres: Array, rows: Array, survey: Survey, job: Job) -> list[Clusters]:
+    """Return the finite estimates in each centre's row as that centre's cluster."""
+
     def finite_entries(first: int, stop: int, _thread: int) -> Clusters:
         part = rows[first:stop]
         is_finite = part < np.inf
         vertices = np.broadcast_to(np.arange(part.shape[1], dtype=np.uint32), part.shape)[is_finite]
         # No distance is above the limit, so an estimate may be cut down to it, and then fits the type.
-        distances = np.minimum(part[is_finite], layout.limit).astype(layout.dtype, copy=False)
+        distances = np.minimum(part[is_finite], survey.limit).astype(survey.dtype, copy=False)
         return Clusters(centres[first:stop].astype(np.uint32), is_finite.sum(axis=1), vertices, distances)
 
     return job.split(len(centres), finite_entries, most=16)

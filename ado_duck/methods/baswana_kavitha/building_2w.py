@@ -15,16 +15,17 @@ from ado_duck.shapes.shape import Built
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
+    """Return a matrix of all pairs, each at most twice its distance plus the heaviest edge on its path."""
     check_room(len(graph.ids), job)
-    adjacency, layout = surveyed(graph.adjacency())
+    adjacency, survey = surveyed(graph.adjacency())
     n = adjacency.vertex_count
     level, top = halving_levels(n, 1 / 2, 1 / max(n, 1), np.random.default_rng(options.seed))
     pivots = find_pivots(adjacency, level, top + 1, job)
     rows = scheme_rows(adjacency, level, pivots, 0, job)
     go_through_pivots(rows, pivots, job)
-    return Built(Matrix.of(rows, job), layout.order, 3, None)  # one edge may be the whole path
+    return Built(Matrix.of(rows, job), survey.order, 3, None)  # one edge may be the whole path
 
 
 def check_matrix(matrix: DistanceMatrix, options: Options, job: Job) -> None:
-    """Refuse before the matrix is read."""
+    """Raise if the oracle of a distance matrix would not fit, before the matrix is read. It builds nothing."""
     check_room(matrix.size, job)

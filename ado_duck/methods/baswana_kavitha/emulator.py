@@ -10,7 +10,7 @@ from ado_duck.methods.baswana_kavitha.light_edges import light_edges
 
 
 def emulator(graph: Adjacency, nearest: Array, radius: Array, job: Job) -> Adjacency:
-    """The light edges, and a shortcut from each centre to every vertex in or next to its cell.
+    """Return a graph of the light edges, and a shortcut from each centre to every vertex in or next to its cell.
 
     `nearest` and `radius` are each vertex's nearest centre and the distance to it. An edge (x, y) that is not
     light weighs radius[y] or more, so the way from x through y's centre to y is at most three times as long.

@@ -10,24 +10,27 @@ from ado_duck.errors import too_large
 from ado_duck.methods import DEFAULT
 from ado_duck.shapes.matrix.tables import pair_count
 
-_LEAST_ROWS = 4
+_LEAST_ROWS = 4  # in a thread's chunk
 
 
 def grouped(row_count: int, rows: Array, stops: Array, distances: Array) -> Bunches:
-    """For each row, its stops and the distances to them."""
+    """Group triples of a row, a stop and a distance by their row. A *stop* is a vertex to go on from."""
     offsets = offsets_of(np.bincount(rows, minlength=row_count))
     groups = Bunches(offsets, np.empty(len(rows), np.uint32), np.empty(len(rows)))
-    distribute(rows.astype(np.uint32), stops.astype(np.uint32), distances, offsets[:-1].copy(), *groups[1:])
+    free = offsets[:-1].copy()
+    distribute(
+        rows.astype(np.uint32), stops.astype(np.uint32), distances, free, groups.hubs, groups.distances
+    )
     return groups
 
 
 def follow_arcs(rows: Array, stops: Bunches, graph: Adjacency, job: Job) -> None:
-    """Let each row go to one of its stops, and then along one arc at most."""
+    """Improve each row by the paths that go to one of its stops, and then along one arc at most."""
     job.split(len(rows), lambda first, end, _: _follow_arcs(rows, stops, graph, first, end), _LEAST_ROWS)
 
 
 def follow_rows(rows: Array, stops: Bunches, onward: Array, job: Job) -> None:
-    """Let each row go to one of its stops, and on by that stop's row in `onward`.
+    """Improve each row by the paths that go to one of its stops, and on by that stop's row in `onward`.
 
     `onward` may be `rows` itself if no stop has stops of its own.
     """

@@ -7,22 +7,25 @@ from ado_duck.core.execution.compiling import kernel
 
 
 def light_edges(graph: Adjacency, radius: Array, added: Adjacency | None = None) -> Adjacency:
-    """The edges that weigh less than the radius of one of their ends, and all those of `added`.
+    """Return the graph of the edges that weigh less than the radius of one of their ends, and of all in `added`.
 
-    With distances to a set S as radii this is their E_S. It holds every shortest path that is shorter than
-    the radius of one of its ends (lemma 2.2).
+    With the distances to a set S as radii, this is the paper's E_S. It holds every shortest path that is shorter
+    than the radius of one of its ends (lemma 2.2).
     """
     if added is None:
         added = Adjacency.of(np.zeros_like(graph.offsets), graph.targets[:0], graph.weights[:0])
-    room = len(graph.targets) + len(added.targets)
+    capacity = len(graph.targets) + len(added.targets)
     lightest = min(graph.lightest, added.lightest)
-    kept = Adjacency(np.zeros_like(graph.offsets), np.empty(room, np.uint32), np.empty(room), lightest)
-    count = _keep(graph, np.ascontiguousarray(radius), added, kept)
+    kept = Adjacency(
+        np.zeros_like(graph.offsets), np.empty(capacity, np.uint32), np.empty(capacity), lightest
+    )
+    count = _copy_light_arcs(graph, np.ascontiguousarray(radius), added, kept)
     return kept._replace(targets=kept.targets[:count], weights=kept.weights[:count])
 
 
 @kernel
-def _keep(graph: Adjacency, radius: Array, added: Adjacency, kept: Adjacency) -> int:
+def _copy_light_arcs(graph: Adjacency, radius: Array, added: Adjacency, kept: Adjacency) -> int:
+    """Write the light arcs and the added ones to `kept`, and return their number."""
     count = 0
     for vertex in range(len(radius)):
         own_radius = radius[vertex]

@@ -19,7 +19,7 @@ from ado_duck.methods.baswana_kavitha.light_edges import light_edges
 def halving_levels(
     vertex_count: int, first: float, last: float, random: np.random.Generator, most: int | None = None
 ) -> tuple[Array, int]:
-    """Levels that hold shares of the vertices from `first` at level 1 down to `last`, and the top one's number.
+    """Draw levels that hold shares of the vertices from `first` at level 1 down to `last`. Return them and the top.
 
     If halving takes more than `most` levels, that many fall by a larger factor, and end one step above `last`.
 
@@ -34,12 +34,12 @@ def halving_levels(
 
 
 def scheme_rows(graph: Adjacency, level: Array, pivots: Pivots, base: int, job: Job) -> Array:
-    """Algorithm 1: a row of estimates for each vertex of level `base` or above, in order."""
+    """Return a row of estimates for each vertex of level `base` or above, in order (algorithm 1)."""
     centres = np.flatnonzero(level >= base)
     rows = np.full((len(centres), len(level)), np.inf)
     row_of = np.cumsum(level >= base) - 1
     for i in range(base, pivots.centres.shape[1]):
-        vertices, nearest, distances = served(pivots, i)
+        vertices, nearest, distances = pivots_at_level(pivots, i)
         rows[row_of[nearest], vertices] = distances
     follow_arcs(rows, grouped(len(rows), np.arange(len(rows)), centres, np.zeros(len(rows))), graph, job)
     search_levels(rows, level[centres], graph, pivots, job)
@@ -61,19 +61,20 @@ def search_levels(rows: Array, row_level: Array, graph: Adjacency, pivots: Pivot
 
 
 def go_through_pivots(rows: Array, pivots: Pivots, job: Job) -> None:
-    """The last step of algorithms 2, 9 and 10, on a row for every vertex."""
+    """Improve every vertex's row by the paths through its pivots: the last step of algorithms 2, 9 and 10."""
     for i in reversed(range(1, pivots.centres.shape[1])):
-        follow_rows(rows, grouped(len(rows), *served(pivots, i)), rows, job)
+        follow_rows(rows, grouped(len(rows), *pivots_at_level(pivots, i)), rows, job)
 
 
-def served(pivots: Pivots, level: int) -> tuple[Array, Array, Array]:
-    """The vertices that have another as their pivot at this level, those pivots, and the distances."""
+def pivots_at_level(pivots: Pivots, level: int) -> tuple[Array, Array, Array]:
+    """Return the vertices whose pivot at this level is another vertex, those pivots, and the distances to them."""
     nearest = pivots.centres[:, level]
     vertices = np.flatnonzero((nearest >= 0) & (nearest != np.arange(len(nearest))))
     return vertices, nearest[vertices], pivots.distances[vertices, level]
 
 
 def _search_rows(rows: Array, chosen: Array, graph: Adjacency, done: int, job: Job) -> None:
+    """Run `_search_on` for the chosen rows on the job's threads. `done` counts the earlier rows, for progress."""
     searches = [new_search(graph) for _ in range(job.threads)]
 
     def search(first: int, stop: int, thread: int) -> None:
@@ -86,6 +87,7 @@ def _search_rows(rows: Array, chosen: Array, graph: Adjacency, done: int, job: J
 
 @kernel
 def _search_on(rows: Array, chosen: Array, graph: Adjacency, search: Search) -> None:
+    """Improve each chosen row by a search that starts from all its finite estimates."""
     for i in chosen:
         row = rows[i]
         for vertex in range(len(row)):

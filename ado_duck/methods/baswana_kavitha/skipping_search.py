@@ -1,12 +1,14 @@
-"""Clusters, by a search that skips the arcs that lead out of them (Baswana and Kavitha, section 5).
+"""Grow clusters by a search that skips the arcs that lead out of them (Baswana and Kavitha, section 5).
 
 An arc's slack is its target's radius less its weight. The arc leads into a cluster only from a vertex that
 is nearer to the centre than that. So each vertex keeps its arcs in a heap, with the most slack on top.
 """
 
+import functools
+
 import numpy as np
 
-from ado_duck.core.algorithms.clusters import Clusters
+from ado_duck.core.algorithms.clusters import NO_PARENTS, Clusters, in_parts
 from ado_duck.core.algorithms.dijkstra import Search, clear, new_search, pending, relax, settle, start
 from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import inlined, kernel
@@ -16,7 +18,7 @@ _BUFFER_ENTRIES = 1 << 18
 
 
 def skipping_clusters(graph: Adjacency, centres: Array, radius: Array, job: Job) -> list[Clusters]:
-    """For each centre, the vertices that are nearer to it than their radius, a distance to some set."""
+    """Return each centre's cluster: the vertices that are nearer to it than their radius, a distance to some set."""
     radius = np.ascontiguousarray(radius)
     centres = centres[radius[centres] > 0].astype(np.uint32)
     heaps = Adjacency(
@@ -27,20 +29,18 @@ def skipping_clusters(graph: Adjacency, centres: Array, radius: Array, job: Job)
     )
     slack = np.empty_like(graph.weights)
     _build_heaps(graph, radius, heaps, slack)
-    room = graph.vertex_count + _BUFFER_ENTRIES
-    scratch = [(new_search(graph), np.empty(room, np.uint32), np.empty(room)) for _ in range(job.threads)]
+    capacity = graph.vertex_count + _BUFFER_ENTRIES
+    scratch = [
+        (new_search(graph), np.empty(capacity, np.uint32), np.empty(capacity)) for _ in range(job.threads)
+    ]
 
     def grow(first: int, stop: int, thread: int) -> list[Clusters]:
         if thread == 0:
             job.report("growing clusters", first, len(centres))
         search, vertices, distances = scratch[thread]
-        parts = []
-        while first < stop:
-            sizes = np.zeros(stop - first, np.int64)
-            grown, count = _grow(heaps, slack, search, centres[first:stop], sizes, vertices, distances)
-            entries = vertices[:count].copy(), distances[:count].copy()
-            parts.append(Clusters(centres[first : first + grown], sizes[:grown], *entries))
-            first += grown
+        grow_some, parts = functools.partial(_grow, heaps, slack, search), []
+        for part in in_parts(grow_some, centres[first:stop], vertices, distances, NO_PARENTS):
+            parts.append(part)
             job.check()
         return parts
 
@@ -49,7 +49,7 @@ def skipping_clusters(graph: Adjacency, centres: Array, radius: Array, job: Job)
 
 @kernel
 def _build_heaps(graph: Adjacency, radius: Array, heaps: Adjacency, slack: Array) -> None:
-    """Arcs without slack lead into no cluster, and are left out."""
+    """Write each vertex's arcs as a heap by slack. Arcs without slack lead into no cluster, and are left out."""
     count = 0
     for vertex in range(len(radius)):
         first = count
@@ -65,7 +65,7 @@ def _build_heaps(graph: Adjacency, radius: Array, heaps: Adjacency, slack: Array
 
 @inlined
 def _sink(heaps: Adjacency, slack: Array, base: int, node: int, size: int) -> None:
-    """A heap's nodes count from 1, and node i is arc base + i."""
+    """Move a node down its heap of `size` nodes to where it belongs. Nodes count from 1, and node i is arc base + i."""
     hole = base + node
     target, weight, spare = heaps.targets[hole], heaps.weights[hole], slack[hole]
     while 2 * node <= size:
@@ -81,16 +81,9 @@ def _sink(heaps: Adjacency, slack: Array, base: int, node: int, size: int) -> No
 
 
 @kernel
-def _grow(
-    heaps: Adjacency,
-    slack: Array,
-    search: Search,
-    centres: Array,
-    sizes: Array,
-    vertices: Array,
-    distances: Array,
-) -> tuple[int, int]:
-    """Algorithm 5, until the buffers may not hold another cluster. Returns the clusters and entries made."""
+def _grow(heaps: Adjacency, slack: Array, search: Search, clusters: Clusters) -> tuple[int, int]:
+    """Run algorithm 5 until the buffers may not hold another cluster. Return the numbers of clusters and entries."""
+    centres, sizes, vertices, distances, _ = clusters
     count = 0
     for i in range(len(centres)):
         if count > _BUFFER_ENTRIES:
@@ -108,7 +101,7 @@ def _grow(
 
 @inlined
 def _relax_with_slack(heaps: Adjacency, slack: Array, search: Search, vertex: int) -> None:
-    """Walk the top of the vertex's heap in preorder (observation 5.1)."""
+    """Relax the arcs whose slack exceeds the vertex's distance, by a walk of its heap's top (observation 5.1)."""
     base, stop = heaps.offsets[vertex] - 1, heaps.offsets[vertex + 1]
     distance = search.distance[vertex]
     node = 1

@@ -13,10 +13,10 @@ from ado_duck.methods.frt.levelled_buckets import (
     SHRINKAGE,
     Buckets,
     arrival,
+    is_pending,
     new_buckets,
     offer,
     take_nearest,
-    waiting,
 )
 from ado_duck.options import Options
 
@@ -24,7 +24,9 @@ _FINEST_EPSILON = 1e-12  # below this, rounding in long sums is as large as the 
 
 
 def approximate_distances(graph: Adjacency, source: int, epsilon: float) -> Array:
-    """Under-estimates, at least 1 - epsilon of the truth, that grow along an arc by no more than its weight.
+    """Return estimates of the distances from a source, between 1 - epsilon times the truth and the truth.
+
+    Along an arc they grow by no more than its weight.
 
     >>> path = Adjacency.of(np.array([0, 1, 3, 4]), np.uint32([1, 0, 2, 1]), np.array([7.0, 7, 3, 3]))
     >>> [approximate_distances(path, 0, epsilon).tolist() for epsilon in (0.5, 0.2, 0)]
@@ -44,6 +46,7 @@ def approximate_distances(graph: Adjacency, source: int, epsilon: float) -> Arra
 
 
 def sssp_rows(graph: Graph, options: Options, job: Job, vertex: int, epsilon: float) -> dict[str, Array]:
+    """Return the columns of ado_sssp."""
     return {
         "vertex": np.arange(len(graph.ids)),
         "distance": approximate_distances(graph.arcs(), vertex, epsilon),
@@ -54,10 +57,10 @@ def sssp_rows(graph: Graph, options: Options, job: Job, vertex: int, epsilon: fl
 def _search_remainders(
     graph: Adjacency, source: int, estimates: Array, buckets: Buckets, path_lengths: Array
 ) -> None:
-    """Search for what the estimates still lack. Keeps the shortest real paths seen, which bound the truth."""
+    """Search for what the estimates still lack. Also keep the shortest real paths seen, which bound the truth."""
     offer(buckets, source, 0.0)
     path_lengths[source] = 0.0
-    while waiting(buckets):
+    while is_pending(buckets):
         vertex = take_nearest(buckets)
         for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             target, weight = graph.targets[arc], graph.weights[arc]

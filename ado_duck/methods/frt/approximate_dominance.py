@@ -4,12 +4,13 @@ The buckets take any spread of weights, so a subproblem ends only at a wide gap 
 anywhere else would make estimates jump between close vertices, which the bound on stretch does not allow.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ado_duck.core.algorithms.clusters import Clusters
+from ado_duck.core.algorithms.clusters import NO_PARENTS, Clusters, in_parts
 from ado_duck.core.algorithms.quotients import Quotient, Quotients
 from ado_duck.core.arrays import Adjacency, Array, inverse, offsets_of, ranges
 from ado_duck.core.execution.compiling import inlined, kernel
@@ -18,10 +19,10 @@ from ado_duck.methods.frt.levelled_buckets import (
     SHRINKAGE,
     Buckets,
     arrival,
+    is_pending,
     new_buckets,
     offer,
     take_nearest,
-    waiting,
 )
 
 OVERESTIMATE = 3.001  # above SHRINKAGE + 1 / _GAP + NEGLIGIBLE * vertices
@@ -44,7 +45,7 @@ class _Pieces(NamedTuple):
 
 
 class ApproximateDominance:
-    """The work that all orders of the centres share.
+    """A graph prepared for approximate dominance sequences, in any order of the centres and on any thread.
 
     >>> path = Adjacency.of(np.array([0, 1, 3, 4]), np.uint32([1, 0, 2, 1]), np.full(4, 5.0))
     >>> [part] = ApproximateDominance(path).clusters(np.array([0, 2, 1]))
@@ -63,24 +64,16 @@ class ApproximateDominance:
         self._pieces = _side_by_side(subproblems, quotients.order)
 
     def clusters(self, centres: Array) -> list[Clusters]:
-        """As `dominated_clusters` for all vertices, with distances from 1 to OVERESTIMATE times the truth."""
+        """Return what `dominated_clusters` yields, with distances from 1 to OVERESTIMATE times the truth."""
         pieces = self._pieces
         buckets, recorded = new_buckets(len(pieces.starts)), np.full(len(pieces.starts), np.inf)
-        centres, sizes = centres.astype(np.uint32), np.zeros(len(centres), np.int64)
-        room = len(pieces.order) + _BUFFER_ENTRIES
-        vertices, distances = np.empty(room, np.uint32), np.empty(room)
-        parts = []
-        while len(centres):
-            grown, count = _grow(pieces, buckets, recorded, Clusters(centres, sizes, vertices, distances))
-            parts.append(
-                Clusters(centres[:grown], sizes[:grown], vertices[:count].copy(), distances[:count].copy())
-            )
-            centres, sizes = centres[grown:], sizes[grown:]
-        return parts
+        grow = functools.partial(_grow, pieces, buckets, recorded)
+        capacity = len(pieces.order) + _BUFFER_ENTRIES
+        return list(in_parts(grow, centres, np.empty(capacity, np.uint32), np.empty(capacity), NO_PARENTS))
 
 
 def _side_by_side(subproblems: list[Quotient], order: Array) -> _Pieces:
-    """`subproblems` go from the lightest edges to the heaviest, and the first covers every vertex."""
+    """Join the subproblems, which go from the lightest edges to the heaviest. The first covers every vertex."""
     graphs = [subproblem.graph for subproblem in subproblems]
     counts = np.array([graph.vertex_count for graph in graphs])
     firsts = offsets_of(counts)
@@ -90,23 +83,28 @@ def _side_by_side(subproblems: list[Quotient], order: Array) -> _Pieces:
         coarser[firsts[i] : firsts[i + 1]] = piece_at[starts]
         piece_at[ranges(starts, sizes)] = np.repeat(np.arange(firsts[i], firsts[i + 1]), sizes)
     return _Pieces(
-        Adjacency.of(
-            offsets_of(np.concatenate([graph.degrees for graph in graphs])),
-            np.concatenate([graph.targets + np.uint32(firsts[i]) for i, graph in enumerate(graphs)]),
-            np.concatenate([graph.weights for graph in graphs]),
-        ),
-        order,
-        np.concatenate([subproblem.starts for subproblem in subproblems]),
-        np.concatenate([subproblem.stops for subproblem in subproblems]),
-        piece_at[inverse(order)],
-        coarser,
-        np.repeat([_factor(graph) for graph in graphs], counts),
-        np.repeat([subproblem.slack for subproblem in subproblems], counts),
+        graph=_disjoint_union(graphs, firsts),
+        order=order,
+        starts=np.concatenate([subproblem.starts for subproblem in subproblems]),
+        stops=np.concatenate([subproblem.stops for subproblem in subproblems]),
+        finest=piece_at[inverse(order)],
+        coarser=coarser,
+        factor=np.repeat([_factor(graph) for graph in graphs], counts),
+        slack=np.repeat([subproblem.slack for subproblem in subproblems], counts),
+    )
+
+
+def _disjoint_union(graphs: list[Adjacency], firsts: Array) -> Adjacency:
+    """Return some graphs as one, in which the vertices of graphs[i] are numbered from firsts[i]."""
+    return Adjacency.of(
+        offsets_of(np.concatenate([graph.degrees for graph in graphs])),
+        np.concatenate([graph.targets + np.uint32(firsts[i]) for i, graph in enumerate(graphs)]),
+        np.concatenate([graph.weights for graph in graphs]),
     )
 
 
 def _factor(graph: Adjacency) -> float:
-    """The most by which the search divides a distance in this graph."""
+    """Return the most by which the search divides a distance in this graph."""
     if graph.lightest == graph.weights.max(initial=0):
         return 2 * math.frexp(graph.lightest)[0]  # every arc is rounded to the same power of two
     return SHRINKAGE + NEGLIGIBLE * graph.vertex_count
@@ -123,7 +121,7 @@ def _grow(pieces: _Pieces, buckets: Buckets, recorded: Array, clusters: Clusters
         own = finest = pieces.finest[clusters.centres[i]]
         # The buckets keep their distances between centres, so only a piece's first centre searches from it.
         while own >= 0 and offer(buckets, own, 0.0):
-            while waiting(buckets):
+            while is_pending(buckets):
                 piece = take_nearest(buckets)
                 distance = buckets.distance[piece]
                 if piece != own or piece == finest:  # finer subproblems have covered a coarser own piece

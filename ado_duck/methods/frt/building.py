@@ -22,6 +22,7 @@ _DEFAULT_TREES = 8
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
+    """Return a forest of independent random trees, each over all vertices. It promises no stretch."""
     n, count = len(graph.ids), options.trees or _DEFAULT_TREES
     job.check(count * n * LEAF_BYTES)
     sample, order = embeddings(graph, options)
@@ -35,34 +36,37 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
 
 
 def tree_rows(graph: Graph, options: Options, job: Job) -> dict[str, Array]:
+    """Return the columns of ado_tree: the nodes of the first tree that `build` would draw."""
     sample, order = embeddings(graph, options)
     parent, diameter, vertex = sample(0)
-    vertex = np.append(order, -1)[vertex]
+    vertex = np.append(order, -1)[vertex]  # an inner node's -1 stays -1
     return {"node": np.arange(len(parent)), "parent": parent, "diameter": diameter, "vertex": vertex}
 
 
 def embeddings(graph: Graph, options: Options) -> tuple[Callable[[int], Tree], Array]:
-    """A function from a tree's number to that tree, and the graph's vertex for each of the trees' own."""
-    adjacency, layout = surveyed(graph.adjacency())
+    """Return a function that draws the tree of a given number, and the graph's vertex for each of the trees' own."""
+    adjacency, survey = surveyed(graph.adjacency())
     everyone = np.ones(len(graph.ids), np.bool_)
 
     if options.construction == "ckr":
-        scales = PartitionTrees(adjacency, layout.diameter)
-        return lambda number: scales.sample(
-            everyone, everyone, np.random.default_rng([options.seed, number])
-        )[0], layout.order
+        scales = PartitionTrees(adjacency, survey.diameter)
+
+        def ckr_tree(number: int) -> Tree:
+            return scales.sample(everyone, everyone, np.random.default_rng([options.seed, number]))[0]
+
+        return ckr_tree, survey.order
 
     dominated = dominance(adjacency, options)
 
-    def sample(number: int) -> Tree:
+    def dominance_tree(number: int) -> Tree:
         random = np.random.default_rng([options.seed, number])
         return frt_tree(dominated(random.permutation(len(everyone))), everyone, random_beta(random))[0]
 
-    return sample, layout.order
+    return dominance_tree, survey.order
 
 
 def dominance(graph: Adjacency, options: Options) -> Callable[[Array], Iterable[Clusters]]:
-    """A function from some centres, in order, to their part in the dominance sequences."""
+    """Return a function that takes centres in order, and gives their entries of the dominance sequences."""
     if options.construction == "approximate":
         return ApproximateDominance(graph).clusters
     return partial(dominated_clusters, graph)

@@ -18,10 +18,10 @@ _TOP, _BOTTOM = 2000, -2000  # beyond the exponents of all floats
 
 
 class _Trie(NamedTuple):
-    """By node; node 0 is the root."""
+    """The trie of the vertices' sequences of centres, indexed by node. Node 0 is the root."""
 
     parent: Array
-    bound: Array
+    bound: Array  # on the diameter
     level: Array
     centre: Array  # the last to take vertices from this node
     tail: Array  # the lowest node that it has made for them so far
@@ -29,20 +29,27 @@ class _Trie(NamedTuple):
 
 
 def random_beta(random: np.random.Generator) -> float:
-    """In [1, 2), with density 1 / (β ln 2)."""
+    """Draw the factor β of the levels' radii from [1, 2), with density 1 / (β ln 2)."""
     return float(2 ** random.random())
 
 
 def frt_tree(
     dominated: Iterable[Clusters], members: Array, beta: float, padding: float = 0.0
 ) -> tuple[Tree, Array]:
-    """The tree over the vertices that `members` marks, and which of them are padded.
+    """Return the tree over the vertices that `members` marks, and a mask of those that are padded.
 
     A vertex is padded if none of its dominating centres lies within `padding` times a radius of that radius.
     Then at every level its cluster holds all members within that distance of it.
     """
     homes, padded = np.zeros(len(members), np.int32), members.copy()
-    trie = _Trie(*(np.array([value]) for value in (-1, np.inf, _TOP, -1, 0, 0.0)))
+    trie = _Trie(
+        parent=np.array([-1]),
+        bound=np.array([np.inf]),
+        level=np.array([_TOP]),
+        centre=np.array([-1]),
+        tail=np.array([0]),
+        farthest=np.array([0.0]),
+    )
     size = 1
     for part in dominated:
         if size + len(part.vertices) > len(trie.parent):
@@ -53,15 +60,15 @@ def frt_tree(
         size = _insert(part, levels, members, homes, trie, size)
         if padding:
             shares = mantissas / np.where(2 * mantissas <= beta, beta / 2, beta)  # of that level's radius
-            padded[part.vertices[(shares > 1 - padding) | ((shares > 0) & (2 * shares <= 1 + padding))]] = (
-                False
-            )
+            is_near_radius = shares > 1 - padding
+            is_near_lower_radius = (shares > 0) & (2 * shares <= 1 + padding)
+            padded[part.vertices[is_near_radius | is_near_lower_radius]] = False
     vertices = np.flatnonzero(members)
     return tree_of(trie.parent[:size], trie.bound[:size], vertices, homes[vertices]), padded
 
 
-def _enlarged(column: Array, room: int) -> Array:
-    result = np.empty(room, column.dtype)
+def _enlarged(column: Array, capacity: int) -> Array:
+    result = np.empty(capacity, column.dtype)
     result[: len(column)] = column
     return result
 

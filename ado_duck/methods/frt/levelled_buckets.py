@@ -1,7 +1,7 @@
 """A priority queue with constant-time steps, for a search that rounds arcs down (Blelloch, Gu and Sun, section 3).
 
     offer(buckets, source, 0.0)
-    while waiting(buckets):
+    while is_pending(buckets):
         vertex = take_nearest(buckets)
         for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):
             offer(buckets, graph.targets[arc], arrival(buckets.distance[vertex], graph.weights[arc]))
@@ -23,7 +23,7 @@ NEGLIGIBLE = 2.0**-50  # a weight up to this share of the distance so far counts
 _FRACTION_BITS = 52
 _IMPLICIT_BIT = 1 << _FRACTION_BITS
 _LEVEL_OF_ZERO = 2098  # above the bits of all floats, 2**-1074 to 2**1023
-_SUMMARY = _LEVEL_OF_ZERO // 64 + 1
+_SUMMARY = _LEVEL_OF_ZERO // 64 + 1  # the place of the last word of `Buckets.occupied`
 
 
 class Buckets(NamedTuple):
@@ -36,13 +36,14 @@ class Buckets(NamedTuple):
 
 
 def new_buckets(vertex_count: int) -> Buckets:
+    """Return an empty queue for this many vertices."""
     nodes = np.arange(vertex_count + _LEVEL_OF_ZERO + 1, dtype=np.uint32)
     return Buckets(np.full(vertex_count, np.inf), nodes, nodes.copy(), np.zeros(_SUMMARY + 1, np.int64))
 
 
 @inlined
 def arrival(distance: float, weight: float) -> float:
-    """The bucket for an arc that leaves `distance`: over a third of its weight further on, and at most all of it.
+    """Return the bucket for an arc that leaves `distance`: over a third of its weight further on, and at most all.
 
     This stands for algorithm 1. Every operation is exact, so each level's bucket stays unique.
     """
@@ -58,7 +59,7 @@ def arrival(distance: float, weight: float) -> float:
 
 @inlined
 def offer(buckets: Buckets, vertex: int, distance: float) -> bool:
-    """Insert the vertex, or move it nearer; true unless it has been as near before.
+    """Insert a vertex, or move it nearer. Return False if it has been as near before.
 
     `distance` is an `arrival` from the vertex last taken, or 0 to start a search.
     """
@@ -77,12 +78,14 @@ def offer(buckets: Buckets, vertex: int, distance: float) -> bool:
 
 
 @inlined
-def waiting(buckets: Buckets) -> bool:
+def is_pending(buckets: Buckets) -> bool:
+    """Return whether any vertex is in the queue."""
     return buckets.occupied[_SUMMARY] != 0
 
 
 @inlined
 def take_nearest(buckets: Buckets) -> int:
+    """Remove and return a vertex of the nearest bucket. The queue must not be empty."""
     n = len(buckets.distance)
     word = trailing_zeros(buckets.occupied[_SUMMARY])
     vertex = buckets.following[n + 64 * word + trailing_zeros(buckets.occupied[word])]
@@ -97,6 +100,7 @@ def take_nearest(buckets: Buckets) -> int:
 
 @inlined
 def _unlink(buckets: Buckets, vertex: int) -> None:
+    """Take a vertex out of its ring, if it is in one, and clear the level's bit if that leaves it empty."""
     before, after = buckets.preceding[vertex], buckets.following[vertex]
     buckets.following[before], buckets.preceding[after] = after, before
     buckets.following[vertex] = buckets.preceding[vertex] = vertex
@@ -109,11 +113,13 @@ def _unlink(buckets: Buckets, vertex: int) -> None:
 
 @inlined
 def _bits(number: float) -> int:
+    """Return the bits of a float64 as an integer."""
     return int(np.float64(number).view(np.int64))
 
 
 @inlined
 def _level(bits: int) -> int:
+    """Return the level of the float64 with these bits: the place of its lowest set bit, counted from 2**-1074."""
     if bits == 0:
         return _LEVEL_OF_ZERO
     return max((bits >> _FRACTION_BITS) - 1, 0) + trailing_zeros(bits | _IMPLICIT_BIT)
@@ -121,7 +127,7 @@ def _level(bits: int) -> int:
 
 @inlined
 def _highest_bit(number: float) -> float:
-    """The largest power of two up to a positive number, which may be subnormal."""
+    """Return the largest power of two up to a positive number, which may be subnormal."""
     bits = _bits(number)
     lower = min(_FRACTION_BITS, 63 - leading_zeros(bits))
     return float(np.int64(bits >> lower << lower).view(np.float64))

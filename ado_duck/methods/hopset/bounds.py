@@ -11,25 +11,33 @@ _ROUNDING = 1 + 2.0**-20  # more than any sum of weights is off by
 
 
 def most_hops(graph: Adjacency, longest: float, effort: float, job: Job) -> int:
-    """No finite distance is above `longest`. Searching from every vertex may scan `effort` arcs."""
+    """Return a bound on the edges that any shortest path needs, where no finite distance is above `longest`.
+
+    The bound comes from a search from every vertex if those scan at most `effort` arcs, and else from the weights.
+    """
     if graph.vertex_count * len(graph.targets) > effort:
         return hops_within(graph, longest)
     scratch = [(new_search(graph), np.empty(graph.vertex_count, np.int32)) for _ in range(job.threads)]
     depths = job.split(
-        graph.vertex_count, lambda first, stop, t: _deepest_tree(graph, first, stop, *scratch[t]), most=64
+        graph.vertex_count,
+        lambda first, stop, thread: _deepest_tree(graph, first, stop, *scratch[thread]),
+        most=64,
     )
     return max(depths, default=0)
 
 
 def hops_within(graph: Adjacency, length: float) -> int:
-    """For any path up to this length. It leaves a vertex once at most, by an arc no lighter than its lightest."""
+    """Return a bound on the edges of any simple path up to this length.
+
+    Such a path leaves a vertex once at most, by an arc no lighter than that vertex's lightest.
+    """
     lightest = np.minimum.reduceat(graph.weights, graph.offsets[:-1][graph.degrees > 0])
     sums = np.cumsum(np.sort(lightest[lightest < np.inf]))
     return min(int(np.searchsorted(sums, length * _ROUNDING, "right")), max(graph.vertex_count - 1, 0))
 
 
 def longest_climb(upward: Adjacency, top: int) -> int:
-    """The most arcs on a way up a hierarchy, until it ends or comes to one of the first `top` ranks."""
+    """Return the most arcs on a path up a hierarchy, until it ends or comes to one of the first `top` ranks."""
     height = np.zeros(upward.vertex_count, np.int32)
     _climb(upward, top, height)
     return int(height.max(initial=0))
@@ -45,6 +53,7 @@ def _climb(upward: Adjacency, top: int, height: Array) -> None:
 
 @kernel
 def _deepest_tree(graph: Adjacency, first: int, stop: int, search: Search, depth: Array) -> int:
+    """Return the depth of the deepest shortest-path tree from the roots `first` up to `stop`."""
     deepest = 0
     for root in range(first, stop):
         start(search, root)

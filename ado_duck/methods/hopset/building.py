@@ -24,39 +24,50 @@ _FLOAT = np.dtype(np.float64)
 
 
 class Edges(NamedTuple):
+    """A list of weighted edges, as three columns."""
+
     sources: Array
     targets: Array
     weights: Array
 
     @classmethod
     def of_rows(cls, rows: Adjacency | Bunches) -> Self:
+        """Return an edge for each entry of some compressed rows, from the entry's row."""
         offsets, targets, weights = rows[:3]
-        return cls(
-            np.repeat(np.arange(len(offsets) - 1, dtype=np.uint32), np.diff(offsets)), targets, weights
-        )
+        sources = np.repeat(np.arange(len(offsets) - 1, dtype=np.uint32), np.diff(offsets))
+        return cls(sources, targets, weights)
 
     @classmethod
     def of_parts(cls, *parts: "Edges") -> Self:
+        """Return the edges of all parts, one part after the other."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def only(self, chosen: Array) -> "Edges":
+        """Return the edges that a mask or an array of indices selects."""
         return Edges(*(column[chosen] for column in self))
 
-    def turned(self) -> "Edges":
+    def emptied(self) -> "Edges":
+        """Return no edges, in columns of the same types."""
+        return self.only(np.arange(0))
+
+    def reversed(self) -> "Edges":
+        """Return the edges with their two ends swapped."""
         return Edges(self.targets, self.sources, self.weights)
 
-    def renamed(self, names: Array) -> "Edges":
+    def renumbered(self, names: Array) -> "Edges":
+        """Return the edges with each vertex v called names[v]."""
         return Edges(names[self.sources], names[self.targets], self.weights)
 
 
 class HopSet(NamedTuple):
-    """With these edges beside the graph's, every distance stays, and a path of `hops` edges or fewer has it."""
+    """Extra edges that change no distance, and with which every distance has a path of `hops` edges or fewer."""
 
     edges: Edges
     hops: int
 
 
 def hopset_rows(graph: Graph, options: Options, job: Job) -> dict[str, Array]:
+    """Return the columns of ado_hopset."""
     edges = Edges(graph.sources, graph.targets, graph.weights)
     extra, hops = hop_set(len(graph.ids), edges, job, graph.directed, _EFFORT)
     if len(edges.weights) and not len(extra.weights):  # a row must carry the bound
@@ -66,40 +77,44 @@ def hopset_rows(graph: Graph, options: Options, job: Job) -> dict[str, Array]:
 
 
 def hop_set(n: int, edges: Edges, job: Job, directed: bool = False, effort: float = 0) -> HopSet:
-    """It has no edges if they would not lower the bound. `effort` is as for `most_hops`."""
-    none = edges.only(np.arange(0))
+    """Return a hop set for a graph of n vertices. It has no edges if they would not lower the bound on hops.
+
+    `effort` is the number of arcs that may be scanned only to make that bound tighter.
+    """
+    none = edges.emptied()
     if not len(edges.weights):
         return HopSet(none, 0)
     edges = _lighter(edges, none, directed)
-    ordered, layout = surveyed(adjacency(n, *edges))
-    graph = mirrored(n, *edges.renamed(inverse(layout.order))) if directed else ordered
-    longest = np.inf if directed else layout.diameter
-    hierarchy = contract(graph, layout.diameter, 2 * math.isqrt(n), np.full(n, n), math.inf, job, directed)
+    ordered, survey = surveyed(adjacency(n, *edges))
+    graph = mirrored(n, *edges.renumbered(inverse(survey.order))) if directed else ordered
+    longest = np.inf if directed else survey.diameter
+    hierarchy = contract(graph, survey.diameter, 2 * math.isqrt(n), np.full(n, n), math.inf, job, directed)
     hierarchy = _with_hubs_first(hierarchy, graph, job)
 
     if labelled := _top_labels(hierarchy, len(edges.weights), job):
-        top, across = len(labelled[0].offsets) - 1, 2
+        top, hops_across_top = len(labelled[0].offsets) - 1, 2
         parts = _both_sides([Edges.of_rows(side) for side in labelled])
     else:
-        top, across = hierarchy.core.vertex_count, most_hops(hierarchy.core, longest, effort, job)
+        top, hops_across_top = hierarchy.core.vertex_count, most_hops(hierarchy.core, longest, effort, job)
         parts = [Edges.of_rows(hierarchy.core)]
     parts += _both_sides([arcs.only(arcs.sources >= top) for arcs in map(Edges.of_rows, hierarchy.upward)])
-    extra = _lighter(Edges.of_parts(*parts).renamed(layout.order[hierarchy.order]), edges, directed)
+    extra = _lighter(Edges.of_parts(*parts).renumbered(survey.order[hierarchy.order]), edges, directed)
 
     climbs = [longest_climb(side, top) for side in hierarchy.upward]
-    joined = (one_way if directed else adjacency)(n, *Edges.of_parts(edges, extra))
-    hops = min(climbs[0] + across + climbs[-1], most_hops(joined, longest, effort, job))
-    plain = most_hops(graph, longest, effort, job)
-    return HopSet(extra, hops) if hops < plain else HopSet(none, plain)
+    rows_of = one_way if directed else adjacency
+    joined = rows_of(n, *Edges.of_parts(edges, extra))
+    hops = min(climbs[0] + hops_across_top + climbs[-1], most_hops(joined, longest, effort, job))
+    hops_without = most_hops(graph, longest, effort, job)
+    return HopSet(extra, hops) if hops < hops_without else HopSet(none, hops_without)
 
 
 def _both_sides(sides: list[Edges]) -> list[Edges]:
-    """A directed graph's second side lists the arcs that come in."""
-    return [sides[0], *(side.turned() for side in sides[1:])]
+    """Return each side's edges in their direction of travel. A directed graph's second side lists those coming in."""
+    return [sides[0], *(side.reversed() for side in sides[1:])]
 
 
 def _lighter(edges: Edges, known: Edges, directed: bool) -> Edges:
-    """Sorted: the lightest edge between each two vertices, unless a known one is as light."""
+    """Return the lightest edge between each two vertices, sorted, unless a known one is as light."""
     sources, targets, weights = Edges.of_parts(known, edges)
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
@@ -111,6 +126,7 @@ def _lighter(edges: Edges, known: Edges, directed: bool) -> Edges:
 
 
 def _with_hubs_first(hierarchy: Hierarchy, graph: Adjacency, job: Job) -> Hierarchy:
+    """Return the hierarchy with its core in the order of the paths that each vertex covers."""
     degrees = graph.degrees[hierarchy.order[: hierarchy.core.vertex_count]]
     effort = min(2 * math.isqrt(graph.vertex_count), 2000)
     return with_core_order(
@@ -119,10 +135,10 @@ def _with_hubs_first(hierarchy: Hierarchy, graph: Adjacency, job: Job) -> Hierar
 
 
 def _top_labels(hierarchy: Hierarchy, edge_count: int, job: Job) -> list[Bunches] | None:
-    """Each side's labels for as many of the first ranks as fit; None if those of the core do not."""
-    most_entries, room = _ENTRIES_AN_EDGE * edge_count, _CORE_ENTRIES_AN_EDGE * edge_count
+    """Return each side's labels for as many of the first ranks as fit, or None if those of the core do not."""
+    most_entries, most_core_entries = _ENTRIES_AN_EDGE * edge_count, _CORE_ENTRIES_AN_EDGE * edge_count
     try:
-        with Job(job.threads, room * entry_bytes(_FLOAT), job.check) as limited:
+        with Job(job.threads, most_core_entries * entry_bytes(_FLOAT), job.check) as limited:
             entries = sum(len(side.hubs) for side in _labels(hierarchy, 0, limited))
     except TooLarge:
         return None
@@ -135,7 +151,7 @@ def _top_labels(hierarchy: Hierarchy, edge_count: int, job: Job) -> list[Bunches
 
 
 def _labels(hierarchy: Hierarchy, round_count: int, job: Job) -> list[Bunches]:
-    """Of the core and the last rounds. No label has a hub of a later rank than its own."""
+    """Return exact labels for the core and the last rounds. No label has a hub of a later rank than its own."""
     rounds = hierarchy.rounds[: round_count + 1]
     n = int(rounds[-1])
     top = hierarchy._replace(order=hierarchy.order[:n], rounds=rounds)

@@ -17,20 +17,22 @@ _TOPS = (8, 4, 2)
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
+    """Return a forest that keeps stretch 129k, by peeling vertices off trees of CKR partitions."""
     k = choose_k(options, _stretch, default=1)
-    adjacency, layout = surveyed(graph.adjacency(), first=options.sources)
-    tops = [min(top * layout.diameter, sys.float_info.max) for top in _TOPS[: answering_trees(options)]]
+    adjacency, survey = surveyed(graph.adjacency(), first=options.sources)
+    tops = [min(top * survey.diameter, sys.float_info.max) for top in _TOPS[: answering_trees(options)]]
     trees: Sequence[PartitionTrees]
     if options.construction == "parallel":
-        from ado_duck.methods.ramsey.parallel import in_rounds
+        from ado_duck.methods.ramsey.parallel import parallel_trees
 
-        trees, rounds = in_rounds(adjacency, tops, job)
+        trees, rounds = parallel_trees(adjacency, tops, job)
     else:
         trees, rounds = [PartitionTrees(adjacency, top) for top in tops], None
     samplers = [partial(scales.sample, pad=1 / (16 * k)) for scales in trees]
-    return Built(peel(samplers, adjacency, _stretch(k), options, job, rounds), layout.order, _stretch(k), k)
+    forest = peel(samplers, adjacency, _stretch(k), options, job, rounds)
+    return Built(forest, survey.order, _stretch(k), k)
 
 
 def _stretch(k: int) -> float:
-    """A cluster's diameter at one scale, over the padding at the next: 129k."""
+    """Return the stretch 129k: a cluster's diameter at one scale, over the padding at the next."""
     return (1 + SLACK) * RATIO * 16 * k

@@ -15,10 +15,12 @@ SLACK = 1 / 128  # contracting light edges adds at most this share of the scale 
 
 
 class Scale(NamedTuple):
+    """One scale of a graph. The vertices of its quotient are called *pieces*."""
+
     diameter: float
     quotient: Quotient
-    origins: Array  # where each of its vertices' pieces of the scale above starts
-    origin_slack: float
+    origins: Array  # for each piece, where the piece of the scale above that contains it starts
+    origin_slack: float  # no piece of the scale above has a larger diameter
     follows_previous: bool  # false after scales that have no edges, and so are left out
 
 
@@ -26,7 +28,7 @@ class PartitionTrees:
     """The scales of one graph, from which any thread can sample trees."""
 
     def __init__(self, graph: Adjacency, diameter: float) -> None:
-        """`diameter` is finite, and no finite distance is above it."""
+        """Find the scales from `diameter` down. It must be finite, and no finite distance may be above it."""
         quotients = Quotients(graph)
         n, positive = graph.vertex_count, quotients.weights[quotients.weights > 0]
         self.order = quotients.order
@@ -50,21 +52,24 @@ class PartitionTrees:
                 follows = False
 
     def partition(self, depth: int, centres: Array, radius: float) -> Partition:
+        """Return the CKR partition of the graph of the scale at `depth`."""
         return ckr_partition(self.scales[depth].quotient.graph, centres, radius)
 
     def padding(self, depth: int, centre: Array, limit: float) -> Array:
+        """Return each piece's distance to another block at the scale at `depth`; infinite if above `limit`."""
         return padding(self.scales[depth].quotient.graph, centre, limit)
 
     def sample(
         self, members: Array, centres: Array, random: np.random.Generator, pad: float = 0.0
     ) -> tuple[Tree, Array]:
-        """A tree over the vertices that `members` marks, and which are padded. `centres` marks some of them.
+        """Return a random tree over the vertices that `members` marks, and a mask of the padded centres.
 
-        At every scale, the cluster of a padded vertex holds all members within `pad` times the scale of it.
+        `centres` marks some of the members. At every scale, the cluster of a padded vertex holds all members within
+        `pad` times the scale of it.
         """
         n = len(self.order)
         members_before, centres_before = offsets_of(members[self.order]), offsets_of(centres[self.order])
-        clusters = _Clusters(n)
+        clusters = _Refinement(n)
         exposed = np.zeros(n + 1, np.int64)  # differences: +1 where an unpadded run starts, -1 where it stops
         for depth, scale in enumerate(self.scales):
             starts, stops = scale.quotient.starts, scale.quotient.stops
@@ -90,7 +95,7 @@ class PartitionTrees:
         return tree_of(parent, bound, self.order[inside], homes[inside]), padded & centres
 
 
-class _Clusters:
+class _Refinement:
     """The common refinement of the partitions so far. A piece is known by where it starts in the order."""
 
     def __init__(self, n: int) -> None:
@@ -99,6 +104,7 @@ class _Clusters:
         self._depth = np.full(n, -1)  # and the scale that made it
 
     def refine(self, depth: int, scale: Scale, pieces: Array, centres: Array, distances: Array) -> None:
+        """Split the clusters by one scale's partition, which gives each of `pieces` a centre and a distance to it."""
         origins, starts = scale.origins[pieces], scale.quotient.starts[pieces]
         # A piece without edges at the scale above was a block by itself there.
         alone = np.unique(origins[(self._depth[origins] < depth - 1) | (not scale.follows_previous)])
@@ -111,6 +117,7 @@ class _Clusters:
         self.home[starts], self._depth[starts] = self._add(keys >> 32, bounds)[block], depth
 
     def _add(self, parents: Array, bounds: Array) -> Array:
+        """Add clusters with these parents and bounds on their diameters, and return their numbers."""
         self.parents.append(parents)
         self.bounds.append(bounds)
         self._count += len(parents)
@@ -119,6 +126,7 @@ class _Clusters:
 
 @kernel
 def _two_farthest(block: Array, distances: Array, farthest: Array) -> None:
+    """Keep the two largest distances of each block, whose sum bounds its diameter."""
     for i in range(len(block)):
         first, second = farthest[block[i], 0], farthest[block[i], 1]
         farthest[block[i], 0] = max(first, distances[i])

@@ -15,21 +15,24 @@ from ado_duck.options import Options
 
 
 class Partition(NamedTuple):
-    centre: Array  # each vertex's; -1 where no centre is within the radius
-    distance: Array  # to it
+    """A partition of the vertices into blocks, each named by its centre."""
+
+    centre: Array  # of each vertex; -1 where no centre is within the radius
+    distance: Array  # from each vertex to its centre
 
 
 def random_radius(diameter: float, random: np.random.Generator) -> float:
+    """Draw the radius of a partition, uniformly from a quarter to a half of its blocks' largest diameter."""
     return diameter * float(random.uniform(1 / 4, 1 / 2))
 
 
 def ckr_partition(graph: Adjacency, centres: Array, radius: float) -> Partition:
-    """Each vertex goes to the first of `centres` that is within the radius. They may be any subset."""
+    """Return the partition in which each vertex goes to the first of `centres`, any subset, within the radius."""
     return claimed(graph.vertex_count, dominated_clusters(graph, centres, radius))
 
 
 def claimed(n: int, clusters: Iterable[Clusters]) -> Partition:
-    """Each vertex goes to the first cluster that has it."""
+    """Return the partition of n vertices in which each goes to the first cluster that has it."""
     partition = Partition(np.full(n, -1, np.int32), np.full(n, np.inf))
     left = n
     for part in clusters:
@@ -40,7 +43,7 @@ def claimed(n: int, clusters: Iterable[Clusters]) -> Partition:
 
 
 def padding(graph: Adjacency, centre: Array, limit: float = np.inf) -> Array:
-    """Each vertex's distance to the nearest one with another centre; infinite where that is above `limit`."""
+    """Return each vertex's distance to the nearest one with another centre; infinite where that is above `limit`."""
     search = new_search(graph)
     _search_from_borders(graph, centre, limit, search)
     return search.distance
@@ -49,6 +52,7 @@ def padding(graph: Adjacency, centre: Array, limit: float = np.inf) -> Array:
 def partition_rows(
     graph: Graph, options: Options, job: Job, diameter: float, subset: Array | None
 ) -> dict[str, Array]:
+    """Return the columns of ado_partition. With a `subset`, only its vertices are centres and get rows."""
     adjacency, random = graph.adjacency(), np.random.default_rng(options.seed)
     members = np.arange(len(graph.ids)) if subset is None else subset
     centre = ckr_partition(adjacency, random.permutation(members), random_radius(diameter, random)).centre
@@ -57,6 +61,7 @@ def partition_rows(
 
 @kernel
 def _claim(centres: Array, vertices: Array, distances: Array, partition: Partition) -> int:
+    """Give each vertex that has no centre yet that of its first entry. Return how many got one."""
     count = 0
     for i in range(len(vertices)):
         if partition.centre[vertices[i]] < 0:

@@ -21,11 +21,12 @@ if TYPE_CHECKING:
 _BATCH = 8
 _DEFAULT_TREES = 3  # with neither k nor stretch
 
+# Takes masks of the members and of the centres, and returns a tree over the members and a mask of the padded ones.
 Sampler = Callable[[Array, Array, np.random.Generator], tuple[Tree, Array]]
 
 
 def choose_k(options: Options, bound: Callable[[int], float], default: int) -> int:
-    """`bound` gives the stretch for a k."""
+    """Return the k that was asked for, or the largest that keeps the stretch asked for. `bound` gives a k's stretch."""
     if options.stretch is None:
         return options.k or default
     if options.stretch < bound(1):
@@ -43,7 +44,7 @@ def choose_k(options: Options, bound: Callable[[int], float], default: int) -> i
 
 
 def answering_trees(options: Options) -> int:
-    """How many trees answer for a vertex, at most."""
+    """Return the most trees that answer for one vertex."""
     return options.trees or (1 if options.k or options.stretch else _DEFAULT_TREES)
 
 
@@ -55,20 +56,17 @@ def peel(
     job: Job,
     rounds: "Rounds | None" = None,
 ) -> Forest:
-    """A sampler takes (members, centres, random), and gives a tree over the members and those that it pads.
+    """Return a forest that keeps the stretch, from trees that the samplers draw in turn.
 
-    Those keep the stretch. They are peeled, and so are all others that are certified to keep it.
-    The samplers take turns.
+    Each tree peels off its padded vertices, and all others that are certified to keep the stretch in it. The next
+    tree is over the vertices that are left.
 
     Any sources are the first vertices. Restriction 'hierarchy' peels only them, from trees over all vertices
-    (theorem 5.3), 'compact' keeps in each tree only them and the vertices that it answers for (theorem 5.4),
-    and 'nearest' leaves the other vertices out altogether.
+    (theorem 5.3), 'compact' keeps in each tree only them and the vertices that it answers for (theorem 5.4), and
+    'nearest' leaves the other vertices out altogether.
     """
     n, is_compact = graph.vertex_count, options.restriction == "compact"
-    nobody = np.zeros(n, np.bool_)
-    is_source = nobody if options.sources is None else np.arange(n) < len(options.sources)
-    left = is_source.copy() if options.restriction in ("hierarchy", "nearest") else ~nobody
-    always = {"hierarchy": ~is_source, "compact": is_source}.get(options.restriction or "", nobody)
+    left, always = _initial_masks(n, options)
     best_of = answering_trees(options)
     seeds, total = np.random.SeedSequence(options.seed), int(left.sum())
     trees, leaves = [], 0
@@ -88,8 +86,18 @@ def peel(
                 stays[peeled], left[peeled] = number + best_of, False
             answered = stays > number
             if answered.any():
-                own = restricted(tree, always | answered | (nobody if is_compact else left))
+                own = restricted(tree, always | answered if is_compact else always | answered | left)
                 trees.append(PaddedTree(own, answered[own.vertex[own.vertex >= 0]]))
                 leaves += len(trees[-1].padded)
             job.check(leaves * LEAF_BYTES)
     return Forest(trees, total if options.restriction == "nearest" else n)
+
+
+def _initial_masks(n: int, options: Options) -> tuple[Array, Array]:
+    """Return masks of the vertices to peel, and of those that are in every tree."""
+    is_source = np.arange(n) < (0 if options.sources is None else len(options.sources))
+    if options.restriction == "hierarchy":
+        return is_source, ~is_source
+    if options.restriction == "nearest":
+        return is_source, np.zeros(n, np.bool_)
+    return np.ones(n, np.bool_), is_source if options.restriction == "compact" else np.zeros(n, np.bool_)

@@ -39,33 +39,34 @@ from ado_duck.shapes.shape import Built
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
-    adjacency, layout = surveyed(graph.adjacency(), first=options.sources)
+    """Return pivots and bunches of stretch 2k - 1, drawing levels again while the bunches come out far too large."""
+    adjacency, survey = surveyed(graph.adjacency(), first=options.sources)
     n = adjacency.vertex_count
     centre_count = n if options.sources is None else len(options.sources)
     k = options.odd_stretch_k() or 2
     levels = useful_levels(centre_count, k)
     has_cover = options.restriction != "nearest"
 
-    with _must_fit(adjacency, centre_count, k, layout, options, job):
+    with _must_fit(adjacency, centre_count, k, survey, options, job):
         nearest, new_grower = _searches(adjacency, options, job)
         for level, most_entries in hierarchies(adjacency, centre_count, levels, options, job):
             pivots = pivots_by(nearest, level, levels, job)
-            growers = partial(new_grower, cut_at(pivots, level, layout.limit), layout.dtype, has_cover)
+            growers = partial(new_grower, cut_at(pivots, level, survey.limit), survey.dtype, has_cover)
             with contextlib.suppress(TooManyEntries):
-                clusters = grow_on_threads(growers, np.arange(centre_count), layout.dtype, job, most_entries)
+                clusters = grow_on_threads(growers, np.arange(centre_count), survey.dtype, job, most_entries)
                 break
 
     if has_cover:
         parents = parents_of(clusters, n)
-        shape = PivotLabels(bunches_of(clusters, n, layout.dtype), pivots, parents)
+        shape = PivotLabels(bunches_of(clusters, n, survey.dtype), pivots, parents)
     else:
         own_pivots = Pivots(*(column[:centre_count].copy() for column in pivots))
-        shape = PivotLabels(bunches_of(clusters, n, layout.dtype).head(centre_count), own_pivots)
-    return Built(shape, layout.order, 2 * k - 1, k)
+        shape = PivotLabels(bunches_of(clusters, n, survey.dtype).head(centre_count), own_pivots)
+    return Built(shape, survey.order, 2 * k - 1, k)
 
 
 def _searches(graph: Adjacency, options: Options, job: Job) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """For pivots and for clusters: Dijkstra's, or rounds over a hop set (Schwob, section 6.1)."""
+    """Return the search for pivots and the maker of cluster growers: Dijkstra's, or in rounds (Schwob, 6.1)."""
     if options.construction != "parallel":
         return partial(nearest_centres, graph), partial(grower, graph)
     from ado_duck.methods.hopset.rounds import Rounds, extra_edges
@@ -75,9 +76,10 @@ def _searches(graph: Adjacency, options: Options, job: Job) -> tuple[Callable[..
 
 
 def _must_fit(
-    graph: Adjacency, centre_count: int, k: int, layout: Survey, options: Options, job: Job
+    graph: Adjacency, centre_count: int, k: int, survey: Survey, options: Options, job: Job
 ) -> contextlib.AbstractContextManager[None]:
-    n, each = graph.vertex_count, cluster_entry_bytes(layout.dtype)
+    """Return the guard of `labels_must_fit`, with sizes estimated from the bunches of some sampled vertices."""
+    n, bytes_per_entry = graph.vertex_count, cluster_entry_bytes(survey.dtype)
     sampled = Options(seed=options.seed, sampling=options.sampling)
 
     def estimate(k: int) -> float:
@@ -85,17 +87,17 @@ def _must_fit(
         level, _ = next(hierarchies(graph, centre_count, levels, sampled, job))
         entries = _mean_bunch_size(graph, level, centre_count, sampled_vertices(n), job)
         if options.deterministic and levels > 1:  # the hitting sets' lists of nearest centres
-            entries = max(entries, centre_count ** (1 / levels) * math.log(n) * 12 / each)
-        return each * n * (entries + levels)
+            entries = max(entries, centre_count ** (1 / levels) * math.log(n) * 12 / bytes_per_entry)
+        return bytes_per_entry * n * (entries + levels)
 
-    at_worst = each * n * SIZE_TOLERANCE * k * centre_count ** (1 / k)
+    at_worst = bytes_per_entry * n * SIZE_TOLERANCE * k * centre_count ** (1 / k)
     return labels_must_fit(job, n, k, centre_count.bit_length(), lambda ks: map(estimate, ks), at_worst)
 
 
 def hierarchies(
     graph: Adjacency, centre_count: int, k: int, options: Options, job: Job
 ) -> Iterator[tuple[Array, float]]:
-    """Levels to try, each with the number of entries above which the next should be tried."""
+    """Yield levels to try, each with the number of entries above which the next should be tried."""
     if options.deterministic:
         yield hitting_levels(graph, centre_count, k, job), math.inf
         return
@@ -106,7 +108,7 @@ def hierarchies(
 
 
 def sampling_plan(n: int, centre_count: int, k: int, options: Options) -> tuple[float, float]:
-    """The base of `sample_levels`, and the number of entries above which a sample is drawn again."""
+    """Return the base for `sample_levels`, and the number of entries above which a sample is drawn again."""
     base = max(centre_count, 1.0)
     if options.sampling == "bounded":  # lemma 3.5
         base = max(base / math.log(max(n, 3)), 1.0)
@@ -114,7 +116,7 @@ def sampling_plan(n: int, centre_count: int, k: int, options: Options) -> tuple[
 
 
 def _mean_bunch_size(graph: Adjacency, level: Array, centre_count: int, vertices: Array, job: Job) -> float:
-    """The mean size of a bunch over `vertices`. Only the first vertices are centres."""
+    """Return the mean size of the bunches of `vertices`. Only the first `centre_count` vertices are centres."""
     level = level[:centre_count]
 
     def measure(i: int, _stop: int, _thread: int) -> int:

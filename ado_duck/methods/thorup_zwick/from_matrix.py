@@ -1,4 +1,4 @@
-"""Sections 3.1 and 3.8: in a distance matrix, a vertex's pivots and bunch depend on its own row alone."""
+"""Build from a distance matrix, where a vertex's pivots and bunch depend on its own row alone (sections 3.1, 3.8)."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ado_duck.shapes.shape import Built
 
 
 def build(matrix: DistanceMatrix, options: Options, job: Job) -> tuple[Graph, Built] | None:
-    """In one pass, where the options allow. The graph has the ids and no edges."""
+    """Return a graph of the ids without edges, and labels from one pass. Returns None if the options need a graph."""
     if options.deterministic or options.sampling is not None or options.spanner is not None:
         return None
     k = options.odd_stretch_k() or 2
@@ -31,12 +31,12 @@ def build(matrix: DistanceMatrix, options: Options, job: Job) -> tuple[Graph, Bu
 
 
 def _read_labels(matrix: DistanceMatrix, level: Array, k: int, job: Job) -> PivotLabels | None:
-    """None as soon as these levels prove to give far too many entries."""
+    """Return the labels for these levels, or None as soon as they prove to have far too many entries."""
     n = matrix.size
     members = {i: np.flatnonzero(level == i) for i in range(k) if np.any(level == i)}
     pivots, sizes = Pivots(np.empty((n, k), np.int32), np.empty((n, k))), np.empty(n, np.int64)
     hubs, distances = [np.empty(0, np.uint32)], [np.empty(0)]
-    most = room = SIZE_TOLERANCE * k * n ** (1 + 1 / k)
+    entry_count, most_entries = 0, SIZE_TOLERANCE * k * n ** (1 + 1 / k)
     is_narrow = True
     for rows, block in checked_blocks(matrix):
         job.report("reading rows", rows.start, n)
@@ -44,10 +44,10 @@ def _read_labels(matrix: DistanceMatrix, level: Array, k: int, job: Job) -> Pivo
         pivots.centres[rows], pivots.distances[rows] = centres[:, :k], radii[:, :k]
         in_bunch = block < radii[:, 1:].take(level, axis=1)
         row, hub = np.divmod(np.flatnonzero(in_bunch), n)
-        room -= len(hub)
-        if room < 0:
+        entry_count += len(hub)
+        if entry_count > most_entries:
             return None
-        job.check((most - room) * cluster_entry_bytes(np.dtype(float)))
+        job.check(entry_count * cluster_entry_bytes(np.dtype(float)))
         found = block[row, hub]
         is_narrow = is_narrow and found.max(initial=0) < FAR // 2 and np.array_equal(found, np.floor(found))
         sizes[rows] = np.bincount(row, minlength=len(block))
@@ -63,7 +63,10 @@ def _read_labels(matrix: DistanceMatrix, level: Array, k: int, job: Job) -> Pivo
 
 
 def _pivots_of(block: Array, members: dict[int, Array], k: int) -> Pivots:
-    """For levels 0 to k, of which the last is empty. Ties go to the higher level."""
+    """Return the pivots of some rows for levels 0 to k, of which the last is empty. Ties go to the higher level.
+
+    `members` has the vertices whose highest level is each key.
+    """
     pivots = Pivots(np.full((len(block), k + 1), -1, np.int32), np.full((len(block), k + 1), np.inf))
     for i in reversed(members):
         nearest = members[i][block.take(members[i], axis=1).argmin(axis=1)]

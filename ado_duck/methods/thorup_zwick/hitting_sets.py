@@ -11,7 +11,10 @@ from ado_duck.core.execution.job import Job
 
 
 def hitting_levels(graph: Adjacency, centre_count: int, k: int, job: Job) -> Array:
-    """Levels over the first `centre_count` vertices, such that no bunch takes more than `size` of any one."""
+    """Return levels over the first `centre_count` vertices, such that no bunch has many centres of any one level.
+
+    The limit is about n^(1/k) (ln n)^(1 - 1/k).
+    """
     n = graph.vertex_count
     size = math.ceil(centre_count ** (1 / k) * (math.log(max(n, 1)) + 1) ** (1 - 1 / k))
     level, centres = np.zeros(n, np.uint8), np.arange(centre_count, dtype=np.uint32)
@@ -26,12 +29,13 @@ def hitting_levels(graph: Adjacency, centre_count: int, k: int, job: Job) -> Arr
 
 
 def _lightest_first(graph: Adjacency) -> Adjacency:
+    """Return the graph with each row sorted by weight."""
     order = np.lexsort((graph.weights, np.repeat(np.arange(graph.vertex_count), graph.degrees)))
     return graph._replace(targets=graph.targets[order], weights=graph.weights[order])
 
 
 def _next_level(graph: Adjacency, centres: Array, size: int, job: Job) -> Array:
-    """Some of the centres, with one among each vertex's `size` nearest.
+    """Return some of the centres, such that every vertex has one of them among its `size` nearest.
 
     Around hubs a handful hits far shorter lists too, and then the long ones need never be made.
     """
@@ -51,13 +55,16 @@ def _next_level(graph: Adjacency, centres: Array, size: int, job: Job) -> Array:
 
 
 def _nearest_centres(graph: Adjacency, centres: Array, size: int, job: Job) -> tuple[Array, Array]:
+    """Return each vertex's `size` nearest centres as a row, and how many centres were written to that row."""
     n = graph.vertex_count
     nearest, found = np.zeros((n, size), np.uint32), np.zeros(n, np.int64)
     searches = [new_search(graph) for _ in range(job.threads)]
     if len(centres) == n:
         job.split(
             n,
-            lambda first, stop, t: _nearest_vertices(graph, first, stop, searches[t], nearest, found),
+            lambda first, stop, thread: _nearest_vertices(
+                graph, first, stop, searches[thread], nearest, found
+            ),
             most=1024,
         )
     else:
@@ -70,9 +77,10 @@ def _nearest_centres(graph: Adjacency, centres: Array, size: int, job: Job) -> t
 
 
 def _hitting_set(sets: Array, is_hit: Array) -> Array:
+    """Return some vertices such that each row of `sets` holds one, apart from the rows that `is_hit` marks."""
     n = len(sets)
     counts = np.zeros(n, np.int64)
-    _count(sets, is_hit, counts)
+    _count_holders(sets, is_hit, counts)
     offsets, chosen = offsets_of(counts), np.zeros(n, np.bool_)
     _hit_greedily(
         sets, is_hit, counts, offsets, offsets[:-1].copy(), np.empty(offsets[-1], np.uint32), chosen
@@ -84,7 +92,10 @@ def _hitting_set(sets: Array, is_hit: Array) -> Array:
 def _nearest_vertices(
     graph: Adjacency, first: int, stop: int, search: Search, nearest: Array, found: Array
 ) -> None:
-    """Rows start with their lightest arcs, and no more of those can matter than vertices are wanted."""
+    """Fill the rows of `nearest` from `first` up to `stop`, where every vertex is a centre.
+
+    The graph's rows start with their lightest arcs, and no more of those can matter than vertices are wanted.
+    """
     for source in range(first, stop):
         start(search, source)
         while found[source] < nearest.shape[1] and pending(search):
@@ -101,7 +112,10 @@ def _nearest_vertices(
 def _offer_centres(
     graph: Adjacency, centres: Array, search: Search, nearest: Array, distances: Array, found: Array
 ) -> None:
-    """Each row is a heap with the farthest centre on top. A search stops where it cannot displace that one."""
+    """Search from each centre, and add it to the rows of the vertices to which it is among the nearest so far.
+
+    Each row is a heap with the farthest centre on top. A search stops where it cannot displace that one.
+    """
     for centre in centres:
         start(search, centre)
         while pending(search):
@@ -116,6 +130,7 @@ def _offer_centres(
 
 @inlined
 def _replace_top(centres: Array, distances: Array, centre: int, distance: float) -> None:
+    """Replace the farthest centre of a heap, and restore the heap's order."""
     hole, child = 0, 1
     while child < len(centres):
         child += child + 1 < len(centres) and distances[child + 1] > distances[child]
@@ -127,7 +142,8 @@ def _replace_top(centres: Array, distances: Array, centre: int, distance: float)
 
 
 @kernel
-def _count(sets: Array, is_hit: Array, counts: Array) -> None:
+def _count_holders(sets: Array, is_hit: Array, counts: Array) -> None:
+    """Count for each centre the sets that hold it and are not yet hit."""
     for i in range(len(sets)):
         if not is_hit[i]:
             for centre in sets[i]:
@@ -138,6 +154,7 @@ def _count(sets: Array, is_hit: Array, counts: Array) -> None:
 def _hit_greedily(
     sets: Array, is_hit: Array, counts: Array, offsets: Array, free: Array, holders: Array, chosen: Array
 ) -> None:
+    """Choose the centre that hits the most remaining sets, until all are hit. `holders` lists each centre's sets."""
     for i in range(len(sets)):
         if not is_hit[i]:
             for centre in sets[i]:

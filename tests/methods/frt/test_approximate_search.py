@@ -17,10 +17,10 @@ from ado_duck.methods.frt.approximate_dominance import OVERESTIMATE, Approximate
 from ado_duck.methods.frt.levelled_buckets import (
     NEGLIGIBLE,
     arrival,
+    is_pending,
     new_buckets,
     offer,
     take_nearest,
-    waiting,
 )
 from tests.support.graphs import Sample, sample, samples, seeds
 
@@ -53,7 +53,7 @@ def _arrival(distance, weight):
 def _search(graph, source, buckets, visited):
     count = 0
     offer(buckets, source, 0.0)
-    while waiting(buckets):
+    while is_pending(buckets):
         vertex = visited[count] = take_nearest(buckets)
         count += 1
         for arc in range(graph.offsets[vertex], graph.offsets[vertex + 1]):

@@ -7,7 +7,7 @@ from ado_duck.errors import AdoError
 
 
 def python_memory(settings: Mapping[str, str]) -> float:
-    """In bytes, for all the workers of one executor."""
+    """Return the bytes that all Python workers of one executor may use, given Spark's settings."""
 
     def size(name: str, default: str = "0") -> float:
         value = settings.get(f"spark.executor.{name}", default)

@@ -18,10 +18,12 @@ from ado_duck.exports.lookup import for_hadoop
 from ado_duck.oracles.info import Info
 from ado_duck.shapes.common.reader import Damaged
 
-_FILE_BYTES = 128 << 20
+_FILE_BYTES = 128 << 20  # a table from the driver is written in files of about this size
 
 
 class Folder:
+    """A folder of Parquet tables, which the driver and the executors can read and write."""
+
     def __init__(self, spark: SparkSession, place: str | os.PathLike[str]) -> None:
         self._spark = spark
         is_uri = isinstance(place, str) and re.match(r"\w{2,}:/", place)
@@ -32,40 +34,41 @@ class Folder:
         return str(self._path or self._uri)
 
     def info(self) -> Info:
+        """Return the export's row of info."""
         return exported_info(self, lambda: self.fetch("info"))
 
     def frame(self, table: str) -> DataFrame:
+        """Return a table as a DataFrame. Raises Damaged if it cannot be read."""
         try:
             return self._spark.read.parquet(for_hadoop(f"{self._uri}/{table}"))
         except AnalysisException as error:
             raise Damaged(f"{self._uri}/{table} cannot be read ({error.getCondition()})") from error
 
     def fetch(self, table: str, columns: Sequence[str] | None = None) -> pa.Table:
-        """To the driver."""
+        """Bring a table, or some of its columns, to the driver."""
         if self._path is not None:
             return read_table(self._path, table, columns)
         return self.frame(table).select(*columns or "*").toArrow()
 
     def write(self, table: str, rows: DataFrame | pa.Table) -> None:
+        """Write a table, in place of any of that name."""
         if isinstance(rows, pa.Table) and self._path is not None:
             write_table(self._path, table, rows)
             return
         if isinstance(rows, pa.Table):
-            schema, files = (
-                from_arrow_schema(rows.schema, prefer_timestamp_ntz=True),
-                1 + rows.nbytes // _FILE_BYTES,
-            )
+            schema = from_arrow_schema(rows.schema, prefer_timestamp_ntz=True)
+            files = 1 + rows.nbytes // _FILE_BYTES
             rows = self._spark.createDataFrame(rows if len(rows) else [], schema).repartition(files)
         rows.write.parquet(f"{self._uri}/{table}", mode="overwrite", compression="zstd")
 
-    def kept(self, table: str, rows: DataFrame) -> DataFrame:
-        """Written and read back, which cuts their lineage."""
+    def checkpoint(self, table: str, rows: DataFrame) -> DataFrame:
+        """Write some rows and return them as read back, which cuts their lineage."""
         self.write(table, rows)
         return self._spark.read.schema(rows.schema).parquet(for_hadoop(f"{self._uri}/{table}"))
 
     @contextlib.contextmanager
     def scratch(self) -> Iterator["Folder"]:
-        """A folder inside this one, which is removed afterwards."""
+        """Yield a folder inside this one, and remove it afterwards."""
         uri = f"{self._uri}/scratch"
         try:
             yield Folder(self._spark, uri)
@@ -75,7 +78,7 @@ class Folder:
 
     @contextlib.contextmanager
     def replaced(self, overwrite: bool) -> Iterator["Folder"]:
-        """Where to write a new export. Write info last."""
+        """Yield the folder to write a new export to, which then takes this one's place. Write the table info last."""
         if self._path is not None:
             with staged(self._path, overwrite) as place:
                 yield Folder(self._spark, place)

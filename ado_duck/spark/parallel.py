@@ -28,14 +28,15 @@ from ado_duck.oracles.tables import network_tables
 from ado_duck.shapes.common import network as edges_and_shortcuts
 from ado_duck.spark.checking import as_frame, checked_arcs, checked_edges
 from ado_duck.spark.folder import Folder
-from ado_duck.spark.network import Network, joined_to, written_network
-from ado_duck.spark.rounds import Unreachable, spread, with_parents
+from ado_duck.spark.network import Network, merge_join, written_network
+from ado_duck.spark.rounds import Unreachable, bellman_ford, with_parents
 
 _MARGIN = 128  # times the noise: distances closer than this count as tied
-_Level = Callable[[str], Column]  # of the vertex numbers in a column
+_Level = Callable[[str], Column]  # from the name of a column of vertex numbers to their levels
 
 
 def build_by_joins(edges: DataFrame, hopset: Any, place: Folder, options: Options) -> Info:
+    """Build an oracle as an export in `place`, and return its info. `hopset` may hold the rows of ado_hopset."""
     if options.deterministic:
         raise AdoError("On Spark, construction 'parallel' samples its centres. Leave deterministic out.")
     started = time.perf_counter()
@@ -50,20 +51,23 @@ def build_by_joins(edges: DataFrame, hopset: Any, place: Folder, options: Option
                 network, useful_levels(network.vertex_count, k), noise, options, folder, scratch
             )
 
-        nothing = Graph(pa.array([], pa.int64()), given.id_type, *Shortcuts.none()[:3])
-        info = describe(nothing, given.origin, options, "pivot_labels", count, 2 * k - 1, k)
+        # The driver has no graph, so an empty one stands in for it and the counts are set afterwards.
+        no_ends = np.empty(0, np.uint32)
+        empty_graph = Graph(pa.array([], pa.int64()), given.id_type, no_ends, no_ends, np.empty(0))
+        info = describe(empty_graph, given.origin, options, "pivot_labels", count, 2 * k - 1, k)
         info |= {"vertices": network.vertex_count, "edges": network.edge_count}
         if noise:  # following labels takes distances that are the sums of the edges to the last bit
             info["paths"] = "search"
         checksums = _checksums(folder, ["vertices", "edges", "bunches", "pivots"])
         info |= provenance(None, options, lambda _: None) | times(time.perf_counter() - started)
-        shortcuts = network_tables(edges_and_shortcuts.Network(nothing, Shortcuts.none()))["shortcuts"]
+        shortcuts = network_tables(edges_and_shortcuts.Network(empty_graph, Shortcuts.none()))["shortcuts"]
         for table, rows in sealed({"shortcuts": shortcuts}, info, checksums).items():
             folder.write(table, rows)
     return info
 
 
 def _checked_hopset(hopset: DataFrame, id_type: str) -> DataFrame:
+    """Return a hop set's rows as arcs, after the same checks as for edges."""
     names = "source", "target", "weight"
     if not set(names) <= set(hopset.columns):
         raise AdoError(
@@ -79,12 +83,12 @@ def _checked_hopset(hopset: DataFrame, id_type: str) -> DataFrame:
 def _write_labels(
     network: Network, levels: int, noise: float, options: Options, folder: Folder, scratch: Folder
 ) -> int:
-    """The tables bunches and pivots. Returns the number of entries."""
-    base, most = sampling_plan(network.vertex_count, network.vertex_count, levels, options)
+    """Write the tables bunches and pivots, and return the number of entries."""
+    base, most_entries = sampling_plan(network.vertex_count, network.vertex_count, levels, options)
     for attempt in itertools.count():
         level = functools.partial(_level, levels, base, options.seed, attempt)
         with contextlib.suppress(TooManyEntries):
-            entries = _clusters(network, level, levels, noise, most, scratch)
+            entries = _clusters(network, level, levels, noise, most_entries, scratch)
             break
     try:
         entries = with_parents(entries, network.arcs, _MARGIN * noise, scratch)
@@ -102,7 +106,7 @@ def _write_labels(
     rows = entries.groupBy(F.col("vertex").alias("number")).agg(
         F.sort_array(F.collect_list(entry)).alias("all")
     )
-    rows = scratch.kept("rows", rows)
+    rows = scratch.checkpoint("rows", rows)
     distances = F.col("all.distance").cast("array<int>" if is_narrow else "array<double>")
     bunches = rows.select("number", "all.hub", distances, "all.parent")
     folder.write("bunches", bunches.toDF("number", "hubs", "distances", "parents"))
@@ -114,33 +118,39 @@ def _write_labels(
 
 
 def _level(levels: int, base: float, seed: int, attempt: int, column: str) -> Column:
-    """As `sample_levels`, from a hash, so that any task can tell any vertex's level."""
+    """Return the levels of a column's vertices as `sample_levels` draws them, but by a hash that any task can take."""
     draw = F.pmod(F.xxhash64(column, F.lit(seed).cast("long"), F.lit(attempt)), F.lit(2**53)) / 2**53
     return sum(((draw < base ** (-i / levels)).cast("int") for i in range(1, levels)), F.lit(0))
 
 
 def _clusters(
-    network: Network, level: _Level, levels: int, noise: float, most: float, scratch: Folder
+    network: Network, level: _Level, levels: int, noise: float, most_entries: float, scratch: Folder
 ) -> DataFrame:
+    """Return the entries of all clusters. Raises TooManyEntries once there are more than `most_entries`."""
     vertices, hub = network.vertices.select(F.col("number").alias("vertex")), F.col("hub")
-    # First all levels' radii at once. Search i starts from the centres above level i.
+    # The radii of all levels are found first, at once. Search i starts from the centres above level i.
     searches = vertices.withColumn("hub", F.explode(F.lit(list(range(levels)))))
-    found = spread(searches.where(level("vertex") > hub), network.joined, F.lit(True), noise, scratch)
+    found = bellman_ford(searches.where(level("vertex") > hub), network.joined, F.lit(True), noise, scratch)
     # A tie must not let a vertex in by rounding, while its neighbour on the way stays out.
     radius = F.col("distance") * (1 - _MARGIN * noise)
-    radii = scratch.kept(
+    radii = scratch.checkpoint(
         "radii",
         found.union(searches.withColumn("distance", F.lit(np.inf)))
         .groupBy("vertex")
         .agg(F.array(*(F.min(F.when(hub == i, radius)) for i in range(levels))).alias("radii")),
     )
-    arcs = scratch.kept("arcs", joined_to(network.joined, radii.toDF("target", "radii"), "target"))
+    arcs = scratch.checkpoint("arcs", merge_join(network.joined, radii.toDF("target", "radii"), "target"))
     seeds = radii.where(F.col("radii")[level("vertex")] > 0).withColumn("hub", F.col("vertex"))
-    return spread(seeds, arcs, F.col("distance") < F.col("radii")[level("hub")], noise, scratch, most)
+    return bellman_ford(
+        seeds, arcs, F.col("distance") < F.col("radii")[level("hub")], noise, scratch, most_entries
+    )
 
 
 def _pivot(level: int) -> Column:
-    """A vertex's bunch has its nearest centre of each level (lemma 4.1), where ties go to the higher level."""
+    """Return each vertex's pivot at a level, from its entries in the column `all`.
+
+    A bunch holds the nearest centre of each level (lemma 4.1), where ties go to the higher level.
+    """
     ranked = F.transform(
         F.filter("all", lambda entry: entry["level"] >= level),
         lambda entry: _ranked(entry["distance"], -entry["level"], entry["hub"]),
@@ -153,7 +163,7 @@ def _ranked(distance: Column, rank: Column, hub: Column) -> Column:
 
 
 def _checksums(folder: Folder, tables: list[str]) -> Checksums:
-    """Of the files as they were written."""
+    """Return the checksums of some tables, from their files as they were written."""
 
     def of_batches(table: str) -> Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]:
         def summed(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:

@@ -12,28 +12,34 @@ from pyspark.sql import functions as F
 
 from ado_duck.core.algorithms.clusters import TooManyEntries
 from ado_duck.spark.folder import Folder
-from ado_duck.spark.network import joined_to
+from ado_duck.spark.network import merge_join
 
 
 class Unreachable(Exception):
-    """No way along the edges is as short as this entry."""
+    """No path along the edges is as short as this entry's distance."""
 
     def __init__(self, hub: int, vertex: int, distance: float) -> None:
         self.hub, self.vertex, self.distance = hub, vertex, distance
 
 
-def spread(
-    seeds: DataFrame, arcs: DataFrame, admits: Column, noise: float, scratch: Folder, most: float = math.inf
+def bellman_ford(
+    seeds: DataFrame,
+    arcs: DataFrame,
+    admits: Column,
+    noise: float,
+    scratch: Folder,
+    most_entries: float = math.inf,
 ) -> DataFrame:
-    """The entries that Bellman-Ford finds from `seeds`, of vertex and hub. They last until the next call.
+    """Return the entries that Bellman-Ford finds from `seeds`, rows of vertex and hub. They last until the next call.
 
-    `admits` judges an offer by its hub, its distance and its arc's columns. `noise` is as in methods/hopset.
+    `admits` judges an offer by its hub, its distance and its arc's columns. `noise` is the share of a distance that
+    is not worth gaining. Raises TooManyEntries once there are more than `most_entries`.
     """
     entries = seeds.select("vertex", "hub", F.lit(0.0).alias("distance"), F.lit(True).alias("is_fresh"))
     for number in itertools.count():
-        entries = scratch.kept(f"round{number % 2}", _round(entries, arcs, admits, noise))
+        entries = scratch.checkpoint(f"round{number % 2}", _round(entries, arcs, admits, noise))
         count, fresh = entries.agg(F.count("*"), F.count_if("is_fresh")).first()
-        if count > most:
+        if count > most_entries:
             raise TooManyEntries
         if not fresh:
             break
@@ -41,11 +47,13 @@ def spread(
 
 
 def _round(entries: DataFrame, arcs: DataFrame, admits: Column, noise: float) -> DataFrame:
+    """Return the entries after one round, in which those that the last round improved make offers to neighbours."""
     distance, none = F.col("distance"), F.lit(None).cast("double")
-    # What an offer must undercut. The ends of a zero weight must come out equal, for `with_parents`.
+    # An offer wins if its bar is below the old distance.
+    # The ends of a zero weight must come out equal, for `with_parents`.
     bar = distance + F.least(noise * distance, F.col("weight") / 2)
     offers = (
-        joined_to(entries.where("is_fresh"), arcs, "vertex")
+        merge_join(entries.where("is_fresh"), arcs, "vertex")
         .withColumn("distance", distance + F.col("weight"))
         .where(admits)
         .select(
@@ -63,19 +71,20 @@ def _round(entries: DataFrame, arcs: DataFrame, admits: Column, noise: float) ->
 
 
 def with_parents(entries: DataFrame, arcs: DataFrame, margin: float, scratch: Folder) -> DataFrame:
-    """Each entry with a neighbour on its way to the hub, which may be longer by the share `margin`.
+    """Return the entries, each with its parent: a neighbour on a path to the hub that is longer by at most `margin`.
 
-    The first round takes nearer neighbours. Across zero weights, later ones take those that have a parent by then.
+    `margin` is a share of the distance. The first round takes nearer neighbours. Across zero weights, later rounds
+    take those that have a parent by then.
     """
     vertex, distance, before, parent = map(F.col, ("vertex", "distance", "before", "parent"))
     orphans, donors, parts = entries, entries, []
     for number in itertools.count():
-        offers = joined_to(donors, arcs, "vertex").select("target", "hub", "vertex", "distance", "weight")
+        offers = merge_join(donors, arcs, "vertex").select("target", "hub", "vertex", "distance", "weight")
         is_nearer = before <= distance if number else before < distance
         suits = is_nearer & (before + F.col("weight") <= distance * (1 + margin))
-        tried = scratch.kept(
+        tried = scratch.checkpoint(
             f"parents{number}",
-            joined_to(
+            merge_join(
                 orphans, offers.toDF("vertex", "hub", "parent", "before", "weight"), ["vertex", "hub"], "left"
             )
             .groupBy("vertex", "hub", "distance")

@@ -19,7 +19,6 @@ demo: $(VENV)/installed-demo
 test: $(VENV)/installed-test
 	$(call other_shell,$(VENV)-duckdb15) $(BIN)/pytest -n auto --dist worksteal -m 'not packaging and not endurance'
 
-# tests/conftest.py says which tests are quick.
 test-quick: $(VENV)/installed-test
 	$(BIN)/pytest -n auto --dist worksteal -m quick
 

@@ -44,21 +44,12 @@ def engine(request):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    mark_quick(items)
+    for item in items:
+        if isinstance(item, pytest.DoctestItem):
+            item.add_marker("quick")
     yield  # where -m and -k select
     if most := int(os.environ.get("ADO_DUCK_CASES") or 0):
         keep_some_cases(config, items, most)
-
-
-def mark_quick(items):
-    """Besides the tests that are marked so, the first case of each file is quick. So no file is forgotten."""
-    first_cases = {}
-    for item in items:
-        is_slow = item.get_closest_marker("endurance") or item.get_closest_marker("packaging")
-        if not is_slow and "data" not in item.fixturenames:
-            first_cases.setdefault(item.path, item)
-    for item in first_cases.values():
-        item.add_marker("quick")
 
 
 def keep_some_cases(config, items, most):

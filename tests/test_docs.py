@@ -24,6 +24,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+@pytest.mark.quick
 def test_every_link_leads_to_a_file_and_a_heading():
     dead = []
     for page in [CHECKOUT / "README.md", *CHECKOUT.glob("docs/**/*.md")]:

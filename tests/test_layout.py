@@ -3,7 +3,11 @@
 import ast
 from importlib.util import resolve_name
 
+import pytest
+
 from tests.support.checkout import CHECKOUT, TESTS
+
+pytestmark = pytest.mark.quick
 
 
 def imported_by(path):

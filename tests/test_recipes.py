@@ -35,6 +35,7 @@ def about(*expected):
     return [pytest.approx(row, abs=0.05) for row in expected]
 
 
+@pytest.mark.quick
 def test_the_recipes(tmp_path, monkeypatch):
     con = run("docs/guides/recipes.md", tmp_path, monkeypatch)
     assert rows(con, "SELECT id, depot, 60 * minutes, is_off_network FROM served ORDER BY id") == about(

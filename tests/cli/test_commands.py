@@ -21,6 +21,7 @@ def database(tmp_path):
     return tmp_path / "roads.duckdb"
 
 
+@pytest.mark.quick
 def test_one_distance(database):
     assert [run("query", database, -1, v).stdout for v in (3, 9, 404)] == ["3.5\n", "Infinity\n", "NULL\n"]
     assert "no vertex '404'" in run("query", database, 404, 3).stderr

@@ -50,6 +50,7 @@ def database(tmp_path_factory):
     return path
 
 
+@pytest.mark.quick
 def test_values_of_a_query(database):
     setup = "SET default_collation = 'nocase'; SET TimeZone = 'UTC'; SET enable_external_access = false"
     result = run("sql", database, f"{setup}; SELECT {COLUMNS}, TIMESTAMPTZ '2020-01-02 03:04:05.25'")

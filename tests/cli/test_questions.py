@@ -63,6 +63,7 @@ def test_paths_between_ids_and_points(square):
     assert printed("path", square, 2, 2) == printed("path", square, "-179.99,60", 2) == [header]
 
 
+@pytest.mark.quick
 def test_sets_typed_out_and_in_tables_and_files(square, tmp_path, monkeypatch):
     (tmp_path / "shops.csv").write_text("id,lon,lat\n007,-179.995,60\nfar,9.5,47\n")
     (tmp_path / "ids.txt").write_text("3\n2\n404\n")

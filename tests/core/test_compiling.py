@@ -76,6 +76,7 @@ print(Counter().count)
 """
 
 
+@pytest.mark.quick
 def test_other_numba_code_is_left_alone():
     from ado_duck.oracles.id_lookup import find_dense
 

@@ -25,6 +25,7 @@ def both_forms(con, u, v, parameters=()):
 
 
 @pytest.mark.parametrize("method", ["pruned", "thorup_zwick"])
+@pytest.mark.quick
 def test_the_table_of_answers(con, engine, method):
     con.execute(
         "INSERT INTO edges VALUES (2, 1, 7), (5, 5, 3), (3, 4, 0); CREATE TABLE towns AS SELECT 6 AS id"
@@ -52,7 +53,6 @@ def test_each_path_is_the_one_that_it_claims(con):
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=12)
 @given(graph=samples(40), k=st.integers(1, 3))
-@pytest.mark.quick
 def test_both_paths_agree_and_keep_the_promise(graph, method, k):
     with ado_duck.connect() as con:
         options = {"frt": {"trees": k}, "baswana_kavitha": {"k": k + 1}, "baswana_kavitha_2w": {}}.get(

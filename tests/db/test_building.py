@@ -16,6 +16,7 @@ from tests.support.graphs import sample
 pytestmark = pytest.mark.sql
 
 
+@pytest.mark.quick
 def test_the_call_returns_the_oracles_row(con):
     result = con.execute("CALL ado_build('edges', name := 'Roads', stretch := 3, seed := 5)")
     row = dict(zip([column[0] for column in result.description], result.fetchall()[0], strict=True))

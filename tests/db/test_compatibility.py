@@ -17,7 +17,6 @@ pytestmark = pytest.mark.sql
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-@pytest.mark.quick
 def test_every_format_opens_whole(version, tmp_path):
     path = old_database(version, tmp_path)
     with ado_duck.connect(path, read_only=True) as con:

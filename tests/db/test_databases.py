@@ -22,6 +22,7 @@ def stored(path, weight=5, **options):
     return path
 
 
+@pytest.mark.quick
 def test_oracles_live_side_by_side(con, engine):
     assert rows(con, "FROM ado_oracles()") == []
     rows(con, "CALL ado_build('edges'); CALL ado_build('edges', name := 'select', weighted := false)")

@@ -32,6 +32,7 @@ def tables(con):
     }
 
 
+@pytest.mark.quick
 def test_build_update_refresh_and_export(town, tmp_path):
     with ado_duck.connect(tmp_path / "a.duckdb") as con, warnings.catch_warnings(action="error"):
         info = con.sql(f"CALL ado_build('{town}')").df().iloc[0]

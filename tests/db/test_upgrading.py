@@ -14,6 +14,7 @@ NEAREST = "WITH a AS (SELECT 3), b AS (SELECT unnest([3, 47])) SELECT target FRO
 
 
 @pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.quick
 def test_an_upgrade_keeps_the_answers_and_mends_the_macros(version, tmp_path):
     path = old_database(version, tmp_path)
     with ado_duck.connect(path, config={"default_order": "DESC"}) as con:

@@ -29,6 +29,7 @@ def output_of(*command, env=None):
 
 
 @pytest.mark.parametrize("version", ["this", "other"])
+@pytest.mark.quick
 def test_the_stock_shell(answered, setup, version):
     program = SHELL if version == "this" else os.environ.get("ADO_DUCK_OTHER_SHELL")
     if not program:

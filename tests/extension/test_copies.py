@@ -26,6 +26,7 @@ def build(con, weight, **options):
     return one(con, "build_id FROM ado_oracle.info")
 
 
+@pytest.mark.quick
 def test_a_single_pair_makes_no_copy(answered, client):
     con = client(answered, read_only=True)
     before = one(con, "cut_grid_distance(1, 600)"), rows(con, "FROM cut_grid_distance(?, ?)", [1, 600])

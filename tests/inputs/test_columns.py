@@ -66,6 +66,7 @@ def read(tmp_path_factory):
         ("from_city to_city from_land to_land", None),
     ],
 )  # fmt: skip
+@pytest.mark.quick
 def test_the_ends(names, ends):
     if ends is None:
         with pytest.raises(ado_duck.AdoError, match="Set source and target"):

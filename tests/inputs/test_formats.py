@@ -57,6 +57,7 @@ def read(folder, name, contents):
         ("a.metis", "3 1 111 2\n9 8 7 2 5\n9 8 7 1 5\n9 8 7\n", [[1, 2], [2, 1], [5, 5]], [1, 2, 3], False),
     ],
 )
+@pytest.mark.quick
 def test_numbered_formats(tmp_path, name, text, columns, vertices, directed):
     expected = (dict(zip(["source", "target", "weight"], columns, strict=False)), vertices, directed)
     assert read(tmp_path, name, text) == expected

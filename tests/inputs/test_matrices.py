@@ -86,6 +86,7 @@ def small_blocks(monkeypatch):
 
 @settings(max_examples=150)
 @given(samples(60), st.sampled_from([1, 2, 2, 3, 4, 1000]), seeds)
+@pytest.mark.quick
 def test_one_pass_keeps_the_promise(edges, k, seed):
     truth = edges.truth()
     graph, built = build(open_matrix(truth, None), method="thorup_zwick", k=k, seed=seed)

@@ -88,6 +88,7 @@ SPELLINGS = {
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.quick
 def test_spellings_give_the_same_rows(save, spelling):
     assert read_edges(save(SPELLINGS[spelling])).table.to_pydict() == ROWS
 

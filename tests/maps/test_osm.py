@@ -124,6 +124,7 @@ SPEEDS = {  # along the way, and against it
 
 
 @pytest.mark.parametrize("profile", SPEEDS)
+@pytest.mark.quick
 def test_speeds_access_and_directions(tmp_path, profile):
     ways = [([10 * row + 1, 10 * row + 2], tags) for row, tags in enumerate(SPEEDS[profile])]
     streets = read(osm_files.write(tmp_path, ways), profile)
@@ -181,6 +182,7 @@ NODES = {  # the delay along the way, and against it
 }
 
 
+@pytest.mark.quick
 def test_barriers_and_signals(tmp_path):
     ways = [([10 * row + 1, 10 * row + 2, 10 * row + 3], ROAD) for row in range(len(NODES))]
     path = osm_files.write(tmp_path, ways, {way[1]: tags for (way, _), tags in zip(ways, NODES, strict=True)})

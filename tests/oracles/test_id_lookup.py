@@ -1,6 +1,7 @@
 """The hash table of ids, against a dict."""
 
 import pyarrow as pa
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,6 +21,7 @@ texts = st.text("a\0\x7fé", max_size=14) | st.text("ab", max_size=3).map(lambda
 
 @settings(max_examples=300)
 @given(st.lists(integers, unique=True, max_size=80), st.lists(integers))
+@pytest.mark.quick
 def test_integers(known, others):
     assert_finds(known, others, pa.int64())
 

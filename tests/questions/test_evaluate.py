@@ -17,6 +17,7 @@ from tests.support.graphs import sample
 @pytest.mark.parametrize(
     "options", [{"stretch": 1}, {"directed": True}, {"stretch": 1, "sources": pa.table({"v": [5]})}]
 )
+@pytest.mark.quick
 def test_an_exact_oracle_is_found_exact(con, options):
     ado_duck.build(con, sample("sparse", "tenths", 200).table(), **{"directed": False} | options)
     assert rows(con, "FROM ado_evaluate('ado', pairs := 777)") == [

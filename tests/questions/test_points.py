@@ -30,6 +30,7 @@ def all_travel(oracle, points):
 
 @pytest.mark.sql
 @pytest.mark.parametrize(("centre", "method"), list(zip(CENTRES, ["cut", "pruned", "cut"], strict=True)))
+@pytest.mark.quick
 def test_snapping_and_travel_are_exact(con, centre, method):
     streets = town(centre, seed=len(centre))
     oracle, (truth, snaps) = built(con, streets, method=method), streets.truth()

@@ -21,6 +21,7 @@ SETTINGS = [
 
 
 @pytest.mark.parametrize("options", SETTINGS, ids=str)
+@pytest.mark.quick
 def test_along_is_the_sum_on_the_path_and_routes_name_its_edges(con, options):
     kinds = [
         ("grid", "ties"),

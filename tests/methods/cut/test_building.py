@@ -13,6 +13,7 @@ from tests.support.graphs import Sample, assert_promise, in_memory, sample, samp
 
 @settings(max_examples=400)
 @given(graph=samples(), directed=st.booleans(), seed=seeds)
+@pytest.mark.quick
 def test_all_pairs_are_exact(graph, directed, seed):
     built, answers = in_memory(graph, method="cut", directed=directed, seed=seed)
     assert built.stretch == 1

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.usefixtures("eager")
 
 @settings(max_examples=50)
 @given(samples(), seeds)
+@pytest.mark.quick
 def test_every_pair_keeps_the_promise(graph, seed):
     built, answers = in_memory(graph, method="pruned", seed=seed)
     assert built.stretch == 3

@@ -25,6 +25,7 @@ def only_padded(patch):
 
 @settings(max_examples=200)
 @given(graph=samples(50), seed=seeds, subset=st.booleans(), stretch=st.sampled_from([1.5, 3, 6, 13.7]))
+@pytest.mark.quick
 def test_exactly_the_leaves_that_keep_the_stretch_are_certified(graph, seed, subset, stretch):
     random, adjacency = np.random.default_rng(seed), graph.graph().adjacency()
     leaves = some_centres(graph, random, subset)

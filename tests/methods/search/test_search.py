@@ -40,6 +40,7 @@ def without_edge(graph, u, v, directed):
 
 @settings(max_examples=250)
 @given(graph=samples(), directed=st.booleans(), counts_hops=st.booleans())
+@pytest.mark.quick
 def test_distances_paths_and_detours_are_exact(graph, directed, counts_hops):
     graph = in_hops(graph) if counts_hops else graph
     result, answers = in_memory(graph, method="search", directed=directed)

@@ -12,6 +12,7 @@ from tests.support.graphs import Sample, assert_promise, in_memory, sample, samp
 
 @pytest.mark.sql
 @pytest.mark.parametrize("method", spanners.CONSTRUCTIONS)
+@pytest.mark.quick
 def test_ado_spanner_returns_some_of_the_edges(con, method):
     graph = sample("dense", "integers", 60)
     con.register("g", graph.table())

@@ -1,41 +1,60 @@
 -- From OpenStreetMap's objects to streets. This runs in a database of its own, so no user's setting reaches it.
 -- The table `rules` is the profile. The meaning of tags is that of wiki.openstreetmap.org.
 
--- name: objects
--- A line of OPL is `w7 Tkey=value,... Nn1x9.5y47.1,...`, in which %20% stands for a space.
-CREATE MACRO opl(path, fields) AS TABLE
-FROM read_csv(path, columns = fields, delim = ' ', quote = '', escape = '', header = false, auto_detect = false);
+-- name: setup
+CREATE TABLE rules AS FROM ${rules};
 
-CREATE MACRO opl_nodes(path) AS TABLE
-FROM opl(path, {'object': 'VARCHAR', 'tags': 'VARCHAR', 'x': 'VARCHAR', 'y': 'VARCHAR'});
+-- A line of OPL is `w7 Tkey=value,... Nn1,n2,...` or `n1 Tkey=value,... x9.5 y47.1`, in which %20% stands for a space.
+CREATE MACRO opl(path) AS TABLE FROM read_csv(
+    path,
+    columns = {'object': 'VARCHAR', 'tags': 'VARCHAR', 'third': 'VARCHAR', 'fourth': 'VARCHAR'},
+    delim = ' ', quote = '', escape = '', header = false, auto_detect = false, null_padding = true
+);
 
 CREATE MACRO unescaped(text) AS CASE WHEN contains(text, '%') THEN array_to_string(
     list_transform(split(text, '%'), lambda part, i: CASE WHEN i % 2 = 0 THEN chr(('0x' || part)::INTEGER) ELSE part END), ''
 ) ELSE text END;
 
-CREATE TABLE objects AS
-SELECT DISTINCT object[1] AS kind, object[2:]::BIGINT AS id, tags[2:] AS tags, members[2:] AS members
-FROM (
-    FROM opl(${others}, {'object': 'VARCHAR', 'tags': 'VARCHAR', 'members': 'VARCHAR'})
-    UNION ALL
-    SELECT object, tags, NULL FROM opl_nodes(${nodes})
+CREATE MACRO tag_value(pairs, prefix) AS
+unescaped(split_part(list_filter(pairs, lambda pair: pair ^@ prefix)[1], '=', 2));
+
+-- A pattern for the tags that `meanings` and `restrictions` may read: these keys, alone or before a colon.
+SET VARIABLE relevant = (
+    SELECT '^(?:' || string_agg(DISTINCT regexp_escape(key), '|') || ')[:=]'
+    FROM (
+        SELECT split_part(tag, '=', 1) AS key FROM rules WHERE contains(tag, '=') OR rule IN ('mode', 'size')
+        UNION ALL
+        SELECT unnest([
+            'access', 'barrier', 'direction', 'duration', 'except', 'highway', 'maxspeed', 'oneway', 'restriction',
+            'route', 'source:maxspeed', 'traffic_signals:direction'
+        ])
+    )
 );
 
-CREATE TABLE tags AS
-SELECT kind, id, split_part(pair, '=', 1) AS key, unescaped(split_part(pair, '=', 2)) AS value
-FROM (SELECT kind, id, unnest(split(tags, ',')) AS pair FROM objects);
-
-CREATE TABLE points AS
-SELECT way, position, split_part(point, 'x', 1)[2:]::BIGINT AS node, replace(split_part(point, 'x', 2), 'y', ' ') AS place
-FROM (
-    SELECT id AS way, unnest(list) AS point, unnest(range(len(list))) AS position
-    FROM (SELECT id, split(members, ',') AS list FROM objects WHERE kind = 'w' AND members <> '')
-);
+-- name: objects
+SELECT
+    kind,
+    id,
+    hash(tags, CASE WHEN kind <> 'n' THEN third END) AS hash,
+    coalesce(array_to_string(list_filter(pairs, lambda pair: regexp_matches(pair, getvariable('relevant'))), ','), '') AS tags,
+    tag_value(pairs, 'name=') AS name,
+    tag_value(pairs, 'ref=') AS ref,
+    CASE WHEN third ^@ 'Nn' THEN split(third[3:], ',n')::BIGINT[] ELSE [] END AS nodes,
+    CASE WHEN kind = 'r' THEN third[2:] END AS members
+FROM (SELECT object[1] AS kind, object[2:]::BIGINT AS id, tags, split(tags[2:], ',') AS pairs, third FROM opl(${lines}))
 
 -- name: new_nodes
-UPDATE points SET place = x[2:] || ' ' || y[2:] FROM opl_nodes(${nodes}) WHERE node < 0 AND object = 'n' || node;
+-- The coordinates are in libosmium's units.
+SELECT object[2:]::BIGINT AS id, (third[2:]::DOUBLE * 1e7)::INTEGER AS x, (fourth[2:]::DOUBLE * 1e7)::INTEGER AS y
+FROM opl(${lines})
+WHERE object ^@ 'n-' AND third <> 'x'
 
 -- name: meanings
+-- Here `id` is that of a tag set. Its meaning is worked out both for a way and for a node.
+CREATE TABLE tags AS
+SELECT id, split_part(pair, '=', 1) AS key, unescaped(split_part(pair, '=', 2)) AS value
+FROM (SELECT id, unnest(split(tags, ',')) AS pair FROM ${tag_sets});
+
 CREATE MACRO amount(text) AS TRY_CAST(replace(regexp_extract(text, '^\d+([.,]\d+)?'), ',', '.') AS DOUBLE);
 
 CREATE MACRO before(text, unit) AS coalesce(TRY_CAST(regexp_extract(text, '([\d.]+) ?' || unit, 1) AS DOUBLE), 0);
@@ -65,10 +84,9 @@ CREATE TABLE sides AS SELECT unnest([true, false]) AS is_forward;
 CREATE TABLE modes AS
 SELECT tag AS mode, number AS rank FROM rules WHERE rule = 'mode' UNION ALL SELECT 'access', 'Infinity'::DOUBLE;
 
--- What the rules for whole tags say about each object.
+-- What the rules for whole tags say about each tag set.
 CREATE TABLE matched AS
 SELECT
-    kind,
     id,
     min(number) FILTER (rule = 'speed') AS speed,
     min(number) FILTER (rule = 'permitted') AS permitted,
@@ -83,7 +101,7 @@ GROUP BY ALL;
 
 -- The tags with these keys that hold in each direction. One such as maxspeed:forward goes before the plain one.
 CREATE MACRO sided(keys) AS TABLE
-SELECT kind, id, is_forward, value, wanted.* EXCLUDE (spelling, is_forward)
+SELECT id, is_forward, value, wanted.* EXCLUDE (spelling, is_forward)
 FROM tags JOIN (
     SELECT *, unnest([key, key || if(is_forward, ':forward', ':backward')]) AS spelling, unnest([true, false]) AS is_plain
     FROM query_table(keys) _(key, rank), sides
@@ -91,7 +109,7 @@ FROM tags JOIN (
 
 -- Of `a;b`, the more lenient counts. A value that the profile lacks says nothing.
 CREATE TABLE leave AS
-SELECT kind, id, is_forward, arg_min(number, (rank, is_plain, -number)) AS access, isfinite(min(rank)) AS names_mode
+SELECT id, is_forward, arg_min(number, (rank, is_plain, -number)) AS access, isfinite(min(rank)) AS names_mode
 FROM (SELECT *, trim(unnest(split(value, ';'))) AS part FROM sided('modes'))
 JOIN rules ON rule = 'access' AND tag = part
 GROUP BY ALL;
@@ -99,7 +117,7 @@ GROUP BY ALL;
 CREATE TABLE sizes AS SELECT tag || unnest(['', ':physical']), number FROM rules WHERE rule = 'size';
 
 CREATE TABLE too_small AS
-SELECT DISTINCT kind, id, is_forward FROM sided('sizes') WHERE nullif(in_metres_or_tonnes(value), 0) < rank;
+SELECT DISTINCT id, is_forward FROM sided('sizes') WHERE nullif(in_metres_or_tonnes(value), 0) < rank;
 
 CREATE TABLE speed_keys AS
 FROM (VALUES ('maxspeed:advisory', 1), ('maxspeed', 3), ('maxspeed:type', 4), ('source:maxspeed', 5))
@@ -112,7 +130,7 @@ FROM (
     SELECT id, is_forward, rank, is_plain, coalesce(
         in_kmh(value), own.number, anywhere.number, amount(regexp_extract(value, '^\w\w:(?:zone:?)?(\d+)$$', 1))
     ) AS kmh
-    FROM (SELECT * REPLACE (lower(trim(value)) AS value) FROM sided('speed_keys') WHERE kind = 'w')
+    FROM (SELECT * REPLACE (lower(trim(value)) AS value) FROM sided('speed_keys'))
     LEFT JOIN (FROM rules WHERE rule = 'maxspeed') own ON own.tag = value
     LEFT JOIN (FROM rules WHERE rule = 'maxspeed') anywhere ON anywhere.tag = split_part(value, ':', 2)
 )
@@ -129,16 +147,13 @@ FROM (
         WHEN value IN ('no', 'false', '0', 'alternating') THEN 0
     END AS flow
     FROM tags JOIN modes ON key = if(mode = 'access', 'oneway', 'oneway:' || mode)
-    WHERE kind = 'w' AND (mode <> 'access' OR ${is_vehicle} > 0)
+    WHERE mode <> 'access' OR ${is_vehicle} > 0
 )
 GROUP BY id;
 
 CREATE TABLE described AS
 SELECT
-    kind,
     id,
-    any_value(value) FILTER (key = 'name') AS name,
-    any_value(value) FILTER (key = 'ref') AS ref,
     any_value(value) FILTER (key = 'highway') AS highway,
     any_value(value) FILTER (key = 'route') AS route,
     any_value(value) FILTER (key = 'duration') AS duration,
@@ -163,44 +178,33 @@ FROM (
         ) AS kmh,
         coalesce(for_mode, CASE WHEN has_contraflow THEN 0 END, for_vehicles, oneway, 0) AS flow
     FROM matched CROSS JOIN sides
-    LEFT JOIN leave USING (kind, id, is_forward)
+    LEFT JOIN leave USING (id, is_forward)
     LEFT JOIN posted USING (id, is_forward)
     LEFT JOIN flows USING (id)
-    ANTI JOIN too_small USING (kind, id, is_forward)
-    WHERE kind = 'w'
+    ANTI JOIN too_small USING (id, is_forward)
 )
 WHERE usual > 0 AND kmh > 0 AND access <> ${closed} AND flow <> if(is_forward, -1, 1);
 
--- name: ways
+-- name: way_meanings
+-- A row for each tag set.
 SELECT
-    id,
-    coalesce(max(kmh) FILTER (is_forward), 0) AS forward,
-    coalesce(max(kmh) FILTER (NOT is_forward), 0) AS backward,
-    bool_and(is_local) AS is_local,
-    coalesce(any_value(CASE WHEN route IS NOT NULL THEN in_seconds(duration) END), 0)::DOUBLE AS duration
-FROM passable JOIN (FROM described WHERE kind = 'w') USING (id)
+    coalesce(max(kmh) FILTER (is_forward), 0) AS forward_kmh,
+    coalesce(max(kmh) FILTER (NOT is_forward), 0) AS backward_kmh,
+    coalesce(max(usual) FILTER (is_forward), 0) AS forward_usual,
+    coalesce(max(usual) FILTER (NOT is_forward), 0) AS backward_usual,
+    coalesce(bool_and(is_local), false) AS is_local,
+    coalesce(any_value(CASE WHEN route IS NOT NULL THEN in_seconds(duration) END), 0)::DOUBLE AS duration,
+    any_value(coalesce(highway, route)) AS highway
+FROM described LEFT JOIN passable USING (id)
 GROUP BY id
 ORDER BY id ASC
 
--- name: points
--- A node that the file lacks has NaN.
+-- name: node_meanings
+-- A row for each tag set. A barrier's own access tags go before what its kind suggests.
 SELECT
-    way,
-    node,
-    place,
-    coalesce(TRY_CAST(split_part(place, ' ', 1) AS DOUBLE), 'NaN') AS lon,
-    coalesce(TRY_CAST(split_part(place, ' ', 2) AS DOUBLE), 'NaN') AS lat
-FROM points
-WHERE way IN (SELECT id FROM passable)
-ORDER BY way ASC, position ASC
-
--- name: obstacles
--- A barrier's own access tags go before what its kind suggests.
-SELECT
-    id,
-    min(access) AS access,
-    max(delay) FILTER (is_forward) AS forward,
-    max(delay) FILTER (NOT is_forward) AS backward
+    min(access)::TINYINT AS access,
+    max(delay) FILTER (is_forward) AS forward_delay,
+    max(delay) FILTER (NOT is_forward) AS backward_delay
 FROM (
     SELECT
         id,
@@ -214,66 +218,40 @@ FROM (
         if(isinf(wait), 0, wait) + if(facing = if(is_forward, 'backward', 'forward'), 0, coalesce(matched.delay, 0)) AS delay
     FROM described CROSS JOIN sides
     CROSS JOIN (SELECT any_value(number) AS of_any_kind FROM rules WHERE tag = 'barrier=*')
-    LEFT JOIN matched USING (kind, id)
-    LEFT JOIN leave USING (kind, id, is_forward)
-    LEFT JOIN too_small USING (kind, id, is_forward)
-    WHERE kind = 'n'
+    LEFT JOIN matched USING (id)
+    LEFT JOIN leave USING (id, is_forward)
+    LEFT JOIN too_small USING (id, is_forward)
 )
 GROUP BY id
 ORDER BY id ASC
 
--- name: junctions
--- `street_arcs` has a row for each direction of a street between two junctions, and rows with no way, which link vertices.
-CREATE TABLE arcs AS
-SELECT street_arcs.* EXCLUDE (line), usual FROM street_arcs LEFT JOIN passable ON id = way AND passable.is_forward = street_arcs.is_forward;
-
--- An edge cannot know the next one. So arriving costs what the gentlest turn from there does, and leaving the least
--- that is then left of any turn into it: the stem of a T pays both ways, and its bar nothing.
-CREATE TABLE moves AS
-SELECT *, min(seconds) OVER (PARTITION BY approach) AS gentlest
-FROM (
-    SELECT a.arc AS approach, b.arc AS exit, ${turn_seconds} * 2 / (1 + exp((abs(abs(a.last_heading - b.first_heading) - 180) - 90) / 14)) AS seconds
-    FROM arcs a JOIN arcs b ON a.target = b.source AND a.street <> b.street
-    WHERE a.arms > 2 AND ${turn_seconds} > 0
-);
-
-CREATE TABLE waits AS
-SELECT arc, sum(seconds) AS seconds
-FROM (
-    SELECT arc, max(seconds) AS seconds
-    FROM (
-        SELECT approach AS arc, gentlest AS seconds FROM moves
-        UNION ALL
-        -- Besides the street's own continuation, another that is no smaller meets it.
-        SELECT a.arc, ${junction_seconds}
-        FROM arcs a JOIN (SELECT DISTINCT street, usual, unnest([source, target]) AS vertex FROM arcs) b
-            ON b.vertex = a.target AND b.street <> a.street AND b.usual >= a.usual
-        GROUP BY a.arc HAVING count(DISTINCT b.street) > 1
-    )
-    GROUP BY arc
-    UNION ALL
-    SELECT exit, min(seconds - gentlest) FROM moves GROUP BY exit
-)
-GROUP BY arc;
+-- name: members
+CREATE TABLE members AS
+SELECT
+    id, tag_set, member[1] AS kind, split_part(member, '@', 1)[2:]::BIGINT AS ref, split_part(member, '@', 2) AS role
+FROM (SELECT id, tag_set, unnest(split(members, ',')) AS member FROM ${relations} WHERE members <> '' AND ${is_vehicle} > 0);
 
 -- name: restrictions
-CREATE TABLE members AS
-SELECT id, member[1] AS kind, split_part(member, '@', 1)[2:]::BIGINT AS ref, split_part(member, '@', 2) AS role
-FROM (SELECT id, unnest(split(members, ',')) AS member FROM objects WHERE kind = 'r' AND members <> '' AND ${is_vehicle} > 0);
+-- Only the arcs at a sign or a divide matter here. An arc that crosses a divide has no way.
+CREATE TABLE arcs AS
+WITH places AS (SELECT ref FROM members WHERE role = 'via' UNION SELECT source FROM ${crossings})
+FROM ${street_arcs} WHERE source IN (FROM places) OR target IN (FROM places)
+UNION ALL BY NAME
+FROM ${crossings};
 
 -- A way that runs on through the node leaves open which half is meant, and its restriction is passed over.
 CREATE TABLE signs AS
 WITH
     binding AS (
-        SELECT id, arg_min(value, rank) AS sign
+        SELECT id AS tag_set, arg_min(value, rank) AS sign
         FROM tags JOIN modes ON key = if(mode = 'access', 'restriction', 'restriction:' || mode)
-        WHERE kind = 'r' AND id NOT IN (
-            SELECT id FROM (SELECT id, trim(unnest(split(value, ';'))) AS mode FROM tags WHERE kind = 'r' AND key = 'except')
+        WHERE id NOT IN (
+            SELECT id FROM (SELECT id, trim(unnest(split(value, ';'))) AS mode FROM tags WHERE key = 'except')
             JOIN modes USING (mode)
         )
         GROUP BY id HAVING regexp_matches(sign, '^(no|only)_') AND NOT ends_with(sign, '_on_red')
     ),
-    vias AS (SELECT id, min(ref) AS via FROM members WHERE role = 'via' GROUP BY id HAVING list(kind) = ['n']),
+    vias AS (SELECT id, tag_set, min(ref) AS via FROM members WHERE role = 'via' GROUP BY id, tag_set HAVING list(kind) = ['n']),
     -- Where a divide parts a way from the node, the row that crosses it stands for the way.
     ends AS (
         SELECT arc, way, source, target FROM arcs
@@ -282,7 +260,7 @@ WITH
     )
 SELECT a.arc AS approach, b.arc AS exit, sign ^@ 'only_' AS is_only
 FROM binding
-JOIN vias USING (id)
+JOIN vias USING (tag_set)
 JOIN (SELECT id, ref AS origin FROM members WHERE kind = 'w' AND role = 'from') USING (id)
 JOIN (SELECT id, ref AS goal FROM members WHERE kind = 'w' AND role = 'to') USING (id)
 JOIN ends a ON a.way = origin AND a.target = via
@@ -320,45 +298,46 @@ SELECT exit, junction, ${spare} - 2 * exit - 1 AS vertex
 FROM turns JOIN arrivals USING (approach, junction)
 GROUP BY exit, junction HAVING bool_or(is_allowed <> (arrivals.vertex = junction));
 
--- name: streets
-SELECT edge, source, target, ${seconds} AS seconds, * EXCLUDE (edge, source, target)
+-- name: departures
+SELECT exit AS arc, vertex FROM departures WHERE exit < ${count}
+
+-- name: arrivals
+SELECT approach AS arc, vertex FROM arrivals WHERE approach < ${count}
+
+-- name: added_vertices
+SELECT vertex, junction
+FROM (SELECT vertex, junction FROM arrivals UNION ALL SELECT vertex, junction FROM departures)
+WHERE vertex <> junction
+ORDER BY vertex ASC
+
+-- name: passages
+-- The arcs that follow no way: those across divides, and the allowed turns at a junction that has been split.
+SELECT NULL::BIGINT AS edge, source, target, 0::DOUBLE AS metres, NULL::DOUBLE AS kmh, delay, NULL::BIGINT AS way
 FROM (
     SELECT
-        CASE WHEN way IS NOT NULL THEN arc + 1 END AS edge,
         coalesce(departures.vertex, source) AS source,
         coalesce(arrivals.vertex, target) AS target,
-        metres,
-        kmh,
-        round(delay + coalesce(waits.seconds, 0), 1) AS delay,
-        false AS closed,
-        way,
-        name,
-        ref,
-        coalesce(highway, route) AS highway,
-        line
-    FROM street_arcs
-    LEFT JOIN waits USING (arc)
-    LEFT JOIN arrivals ON approach = arc
-    LEFT JOIN departures ON exit = arc
-    LEFT JOIN (FROM described WHERE kind = 'w') ON id = way
-    UNION ALL BY NAME
-    SELECT DISTINCT arrivals.vertex AS source, departures.vertex AS target, 0 AS metres, 0 AS delay, false AS closed
+        ${through_seconds} AS delay
+    FROM arcs LEFT JOIN arrivals ON approach = arc LEFT JOIN departures ON exit = arc
+    WHERE way IS NULL
+    UNION ALL
+    SELECT DISTINCT arrivals.vertex, departures.vertex, 0
     FROM turns JOIN arrivals USING (approach) JOIN departures USING (exit)
     WHERE is_allowed
 )
-ORDER BY edge ASC NULLS LAST, source ASC, target ASC
+ORDER BY source ASC, target ASC
 
--- name: vertices
-SELECT vertex AS id, lon, lat
-FROM places JOIN (
-    SELECT id, id AS vertex FROM places
-    UNION SELECT junction, vertex FROM arrivals
-    UNION SELECT junction, vertex FROM departures
-) USING (id)
-ORDER BY 1 ASC
+-- name: streets
+-- The columns of the table of streets that are not text, for some arcs in their order.
+SELECT edge, source, target, ${seconds} AS seconds, metres, kmh, delay, closed, way
+FROM (SELECT * REPLACE (round(delay, 1) AS delay), false AS closed FROM ${arcs})
 
 -- name: seconds
-CASE WHEN closed OR kmh <= 0 THEN 'Infinity'::DOUBLE WHEN metres = 0 THEN delay ELSE delay + metres * 3.6::DOUBLE / kmh END
+-- These are multiples of 1/1024, so that their sums are exact and labels can hold them as integers.
+CASE
+    WHEN closed OR kmh <= 0 THEN 'Infinity'::DOUBLE
+    ELSE round(1024 * CASE WHEN metres = 0 THEN delay ELSE delay + metres * 3.6::DOUBLE / kmh END) / 1024
+END
 
 -- name: tables
 -- These two are made in the user's database.

@@ -131,7 +131,8 @@ def test_speeds_access_and_directions(tmp_path, profile):
     kmh = streets.set_index(["source", "target"]).kmh
     for ((a, b), tags), expected in zip(ways, SPEEDS[profile].values(), strict=True):
         assert (kmh.get((a, b), 0), kmh.get((b, a), 0)) == pytest.approx(expected, rel=1e-3), tags
-    np.testing.assert_allclose(streets.seconds, 3.6 * streets.metres / streets.kmh)
+    np.testing.assert_allclose(streets.seconds, 3.6 * streets.metres / streets.kmh, rtol=0, atol=1 / 2048)
+    assert (streets.seconds * 1024 % 1 == 0).all()
 
 
 def test_stretches_keep_their_lines_and_end_at_junctions_and_gaps(tmp_path):
@@ -332,6 +333,7 @@ def test_encodings_and_damage(tmp_path):
 
 def test_without_pyosmium_the_error_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "osmium", None)
-    monkeypatch.delitem(sys.modules, "ado_duck.maps.osm_file", raising=False)
+    for module in "pipeline", "file":
+        monkeypatch.delitem(sys.modules, f"ado_duck.maps.osm.{module}", raising=False)
     with pytest.raises(AdoError, match=r"extra \[osm\]"):
         read(osm_files.write(tmp_path, [([1, 2], ROAD)]))

@@ -32,7 +32,7 @@ def ends_at_divides(ends: Array, is_local: Array, is_open: Array) -> Array:
     `is_open` says whether each segment goes from its first end, and from its second.
     """
     count = int(ends.max()) + 1
-    entrance = np.full(count, -1)
+    entrance = np.full(count, -1, ends.dtype)
     public = ends[:, ~is_local]
     entrance[public] = public
     tails, heads = ends[:, is_local].ravel(), ends[::-1, is_local].ravel()

@@ -255,6 +255,14 @@ class Options:
         Topic.PAPERS,
         "At stretch 3, fewer give quicker lookups and a slower build.",
     ).field()
+    compact: bool | None = Option(
+        _FLAG,
+        Use.LOCAL_BUILDS,
+        Topic.ORACLE,
+        "Labels in a fraction of the memory, for slower lookups.",
+        default_help="by their size",
+        flags=("--compact/--no-compact",),
+    ).field()
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
@@ -293,19 +301,17 @@ class Options:
         value, default = getattr(self, name), OPTIONS[name].default
         return value is not None if default is None else value != default
 
+    def asks_for(self, name: str) -> bool:
+        """Whether an option is set, and does more than say no to what is otherwise detected or chosen."""
+        return self.is_set(name) and not (OPTIONS[name].default is None and getattr(self, name) is False)
+
     def misplaced(self, use: Use) -> list[str]:
         """The options that ask for something, and do not apply to this use.
-
-        Saying no to what is otherwise detected asks for nothing.
 
         >>> Options(directed=False, weighted=False, along="km", stretch=3).misplaced(Use.MATRIX)
         ['weighted', 'along']
         """
-        return [
-            name
-            for name in options_outside(use)
-            if self.is_set(name) and not (OPTIONS[name].default is None and getattr(self, name) is False)
-        ]
+        return list(filter(self.asks_for, options_outside(use)))
 
     def odd_stretch_k(self) -> int | None:
         """For a method with stretch 2k - 1: the largest k that keeps the promise, if one was asked for."""

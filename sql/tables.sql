@@ -35,7 +35,8 @@ CREATE TABLE ${schema}.info (
     edge_type VARCHAR,
     along_column VARCHAR,
     line_column VARCHAR,
-    has_coordinates BOOLEAN
+    has_coordinates BOOLEAN,
+    compact BOOLEAN
 );
 
 CREATE TABLE ${schema}.vertices (number INTEGER, vertex ${id_type});

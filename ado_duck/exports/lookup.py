@@ -113,10 +113,12 @@ def _in_spark(info: Info, source: str, target: str, distance: str) -> str:
         return f"pairs.{column}" if is_number else f"CAST(pairs.{column} AS STRING)"
 
     section = "exported:everyone" if info["sources"] is None else "exported:restricted"
-    join = SHAPES[info["shape"]].exported_join(info, sql.render(section, build_id=info["build_id"]))
-    return sql.render(
-        "exported:lookup", source=key(source), target=key(target), column=distance, **join._asdict()
+    vertices, keys = (
+        sql.render(section, build_id=info["build_id"]),
+        {"source": key(source), "target": key(target)},
     )
+    join = SHAPES[info["shape"]].exported_join(info, vertices, keys)
+    return sql.render("exported:lookup", column=distance, **keys, **join._asdict())
 
 
 def _without_lambdas(node: exp.Expr) -> exp.Expr:

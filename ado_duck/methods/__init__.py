@@ -58,16 +58,26 @@ def parse_options(given: Mapping[str, Any]) -> Options:
         if value is not None and choices_of(option)
     }
     options = Options.parse({**given, **chosen})
+    asked = [name for name in given if takers_of(name) and options.asks_for(name)]
+    if options.method is None:
+        options = dataclasses.replace(options, method=_implied_method(asked))
     method = method_of(options)
-    for option in given:
-        if options.is_set(option) and takers_of(option):
-            _check_taken(method, option, getattr(options, option))
+    for option in asked:
+        _check_taken(method, option, getattr(options, option))
     method.check(options)
     if options.directed:
         _check_directed(method, options)
     if options.sources is not None and options.restriction is None:
         return dataclasses.replace(options, restriction=method.options["restriction"][0])
     return options
+
+
+def _implied_method(asked: list[str]) -> str | None:
+    """The method that a build might choose anyway, if one of these options is that method's alone."""
+    for name, method in METHODS.items():
+        if method.auto_builder is not None and any(takers_of(option) == [name] for option in asked):
+            return name
+    return None
 
 
 def _check_taken(method: Method, option: str, value: Any) -> None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ado_duck.core.graphs.graph import Graph
     from ado_duck.inputs.origin import Origin
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 Info = dict[str, Any]
 
 # The tables for routes and points, which an oracle of any shape may have, and their columns after `number`.
@@ -78,6 +78,7 @@ def describe(
         "build_id": uuid.uuid4().hex,
         "paths": paths if has_edges and SHAPES[shape].has_paths else None,
         "credit": None,
+        "compact": False,
         **link_info(graph),
     }
 
@@ -112,6 +113,8 @@ def checked_info(name: str, rows: list[Info]) -> Info:
 def _missing_columns(info: Info) -> Info:
     """Values for the columns that the row's format did not have yet."""
     version, columns = info.get("format_version"), Info()
+    if version in (1, 2, 3):
+        columns["compact"] = False
     if version in (1, 2):
         columns |= dict.fromkeys(["qualified_input", "options", "credit", *LINK_INFO])
     if version == 1:

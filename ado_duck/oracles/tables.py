@@ -103,9 +103,9 @@ class StoredOracle:
         # Rows come back as they were written unless they were copied about, and sorting lists is slow.
         return rows if (combined[1:] >= combined[:-1]).all() else rows.take(np.argsort(combined))
 
-    def has(self, table: str) -> bool:
-        """Whether a table was written. It cannot tell in format 1."""
-        return any(name == table for name, _ in self.checksums or ())
+    def has(self, table: str, column: str = "number") -> bool:
+        """Whether a table was written, with this column. It cannot tell in format 1."""
+        return (table, column) in (self.checksums or ())
 
     def oracle(self) -> Loaded:
         """The oracle in memory. It lacks its network, unless it is read whole."""

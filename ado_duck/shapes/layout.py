@@ -111,8 +111,11 @@ class Layout:
         """
         return self._joined_on_hubs(blanks, query, "entries", self._join_parts(blanks, query))
 
-    def exported_join(self, info: Info, vertices: str) -> ExportedJoin:
-        """How to look a pair up in the exported tables, unless it `is_searched`. `vertices` is a query."""
+    def exported_join(self, info: Info, vertices: str, keys: Mapping[str, str]) -> ExportedJoin:
+        """How to look a pair up in the exported tables, unless it `is_searched`.
+
+        `vertices` is a query, and `keys` has the SQL for the source and the target of a row of the table pairs.
+        """
         raise NotImplementedError
 
     def exported_search(self, blanks: Blanks) -> str:
@@ -142,10 +145,10 @@ class Layout:
         """Fill in sets:by_hub. `entries` is the section that lists the entries of one set."""
         sides = {}
         for blank, ends, is_inward in ("out", "_ado_from", query.inward), ("in", "_ado_to", not query.inward):
-            side = self._side(blanks.info, is_inward)
+            side = self._side(blanks, ends, is_inward)
             sides[blank] = blanks.render(self.section(entries), ends=ends, **side, **parts)
         return blanks.render("sets:by_hub", **parts, **sides)
 
-    def _side(self, info: Info, is_inward: bool) -> dict[str, object]:
-        """The blanks of `entries` for the ways out of a set's vertices, or for the ways into them."""
+    def _side(self, blanks: Blanks, ends: str, is_inward: bool) -> dict[str, object]:
+        """The blanks of `entries` for the ways out of the vertices in `ends`, or for the ways into them."""
         return {"side": int(is_inward)}

@@ -25,6 +25,7 @@ class Shape(ABC):
     layout: Layout
     entries: int
     sql_values: dict[str, object]  # for the blanks in its SQL
+    is_compact = False  # Most of its labels are worked out from others, and not stored.
     hub_count = 0  # of `labels`; 0 if it has none
     is_source: Array | None = None  # by vertex, if it answers only the pairs with an end among some sources
 

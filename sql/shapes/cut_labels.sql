@@ -1,57 +1,69 @@
--- The shape cut_labels.
+-- The shape cut_labels. An entry times `unscaled` is its distance. `back` starts the columns of the ways in.
 
 -- name: tables
-CREATE TABLE ${schema}.labels (number INTEGER, ${lists}, runs BIGINT[]);
+CREATE TABLE ${schema}.labels (number INTEGER, ${columns});
 
-CREATE TABLE ${schema}.ordering (number INTEGER, mean_size DOUBLE);
+CREATE TABLE ${schema}.ordering (number INTEGER, mean_size DOUBLE, scale INTEGER);
 
--- name: view
--- The labels as the bunches of hub_labels.
-CREATE VIEW ${database}.${schema}.${view} AS
+-- name: some
+(FROM ${schema}.labels SEMI JOIN ${ends} USING (number))
+
+-- name: whole
+-- The whole labels in one direction of some rows of the table labels.
+SELECT _ado_own.number, _ado_own.runs, _ado_own.${way}distances AS _ado_label FROM ${rows} _ado_own
+
+-- name: bunches
+-- Some whole labels as the bunches of hub_labels.
 SELECT
-    number,
+    _ado_x.number,
     list_where(
         flatten(list_transform(
-            list_zip(runs, [0] || runs[:-2]),
+            list_zip(_ado_x.runs, [0] || _ado_x.runs[:-2]),
             lambda _ado_two: range(
                 (_ado_two[1] >> ${bits}) + (_ado_two[2] & ${mask}), (_ado_two[1] >> ${bits}) + (_ado_two[1] & ${mask})
             )::INTEGER[]
         )),
-        list_transform(_ado_x.${column}, lambda _ado_distance: _ado_distance < ${no_way})
+        list_transform(_ado_label, lambda _ado_distance: _ado_distance < ${no_way})
     ) AS hubs,
-    list_filter(_ado_x.${column}, lambda _ado_distance: _ado_distance < ${no_way}) AS distances,
+    list_transform(
+        list_filter(_ado_label, lambda _ado_distance: _ado_distance < ${no_way}), lambda _ado_distance: _ado_distance${unscaled}
+    ) AS distances,
     repeat('1', 64)::BIT AS signature
-FROM ${schema}.labels _ado_x;
+FROM (${whole}) _ado_x
+
+-- name: view
+CREATE VIEW ${database}.${schema}.${way}bunches AS ${bunches};
 
 -- name: shared_count
--- Of the ancestors of the vertices _ado_first and _ado_last, where _ado_x is the later one's label.
+-- The number of ancestors that _ado_first and _ado_last share, where _ado_late is the later one's label.
 -- In preorder, those are its ancestors up to the number of the earlier one.
+-- The extension of format 3 would misread these labels, and does not know this alias.
 greatest(0, list_max(list_transform(
-    _ado_x.runs, lambda _ado_run: least(least(_ado_first, _ado_last) - (_ado_run >> ${bits}) + 1, _ado_run & ${mask})
+    _ado_late.runs, lambda _ado_run: least(least(_ado_first, _ado_last) - (_ado_run >> ${bits}) + 1, _ado_run & ${mask})
 )))
 
 -- name: near
 -- The later vertex's entries for them. Cutting its label first leaves less for the next join to copy.
 CASE
-    WHEN ${directed} AND _ado_first < _ado_last THEN _ado_x.${in_distances}[:${shared_count}]
-    ELSE _ado_x.distances[:${shared_count}]
+    WHEN ${directed} AND _ado_first < _ado_last THEN _ado_late.${back}distances[:${shared_count}]
+    ELSE _ado_late.distances[:${shared_count}]
 END
 
 -- name: sums
 -- The length of the way through each of them, root first, where _ado_y is the earlier vertex's label.
 list_transform(range(1, 1 + len(_ado_near)), lambda _ado_i: _ado_near[_ado_i] + CASE
-    WHEN ${directed} AND _ado_first < _ado_last THEN _ado_y.distances[_ado_i] ELSE _ado_y.${in_distances}[_ado_i]
+    WHEN ${directed} AND _ado_first < _ado_last THEN _ado_y.distances[_ado_i] ELSE _ado_y.${back}distances[_ado_i]
 END)
 
 -- name: finite
-nullif(least(${length}, ${no_way}), ${no_way})
+nullif(least(${length}, ${no_way}), ${no_way})${unscaled}
 
 -- name: distance
-SELECT coalesce(nullif(least(list_min(${sums}), ${no_way}), ${no_way}), 'Infinity'::DOUBLE)
+SELECT coalesce(nullif(least(list_min(${sums}), ${no_way}), ${no_way})${unscaled}, 'Infinity'::DOUBLE)
 FROM (
     SELECT _ado_first, _ado_last, ${near} AS _ado_near
     FROM (SELECT _ado_u.number, _ado_v.number FROM ${pair}) _ado_ends(_ado_first, _ado_last)
-    JOIN ${schema}.labels _ado_x ON _ado_x.number = greatest(_ado_first, _ado_last)
+    JOIN ${schema}.labels _ado_late ON _ado_late.number = greatest(_ado_first, _ado_last)
 ) _ado_later
 JOIN ${schema}.labels _ado_y ON _ado_y.number = least(_ado_first, _ado_last)
 
@@ -61,13 +73,13 @@ unnest(_ado_x.runs) >> ${bits} AS _ado_shift, unnest([0] || _ado_x.runs[:-2]) & 
 unnest(_ado_x.runs) & ${mask} AS _ado_stop
 
 -- name: entries
-SELECT number, true AS is_source, 0::DOUBLE AS detour, hub, distance
+SELECT number, true AS is_source, 0::DOUBLE AS detour, hub, _ado_entry${unscaled} AS distance
 FROM (
     SELECT number, unnest(range(_ado_shift + _ado_start, _ado_shift + _ado_stop)) AS hub,
-        unnest(_ado_label[_ado_start + 1:_ado_stop]) AS distance
-    FROM (SELECT number, ${column} AS _ado_label, ${runs} FROM ${schema}.labels _ado_x SEMI JOIN ${ends} USING (number)) _ado_runs
+        unnest(_ado_label[_ado_start + 1:_ado_stop]) AS _ado_entry
+    FROM (SELECT number, _ado_label, ${runs} FROM (${whole}) _ado_x) _ado_runs
 ) _ado_ancestors
-WHERE distance < ${no_way}
+WHERE _ado_entry < ${no_way}
 
 -- name: bounded_entries
 -- Of a source in `nearest`. Any hub with k targets bounds the distance of the kth, and a few hubs do so well enough.
@@ -91,50 +103,62 @@ FROM (
     SELECT number, _ado_shift + _ado_first AS hub, _ado_label[_ado_first + 1:least(_ado_first + ${width}, _ado_stop)] AS _ado_part
     FROM (
         SELECT *, unnest(range(_ado_start, _ado_stop, ${width})) AS _ado_first
-        FROM (SELECT number, ${column} AS _ado_label, ${runs} FROM ${schema}.labels _ado_x SEMI JOIN ${ends} USING (number)) _ado_runs
+        FROM (SELECT number, _ado_label, ${runs} FROM (${whole}) _ado_x) _ado_runs
     ) _ado_firsts
 ) _ado_parts
+
+-- name: best
+-- The level of the first best ancestor of `ends`, which is its depth plus one.
+SELECT _ado_first, _ado_last, list_position(_ado_sums, list_min(_ado_sums)) AS _ado_level
+FROM (
+    SELECT _ado_first, _ado_last, ${sums} AS _ado_sums
+    FROM (
+        SELECT _ado_first, _ado_last, ${near} AS _ado_near
+        FROM (${ends}) _ado_ends JOIN ${schema}.labels _ado_late ON _ado_late.number = greatest(_ado_first, _ado_last)
+    ) _ado_later
+    JOIN ${schema}.labels _ado_y ON _ado_y.number = least(_ado_first, _ado_last)
+) _ado_ways
+WHERE list_min(_ado_sums) < ${no_way}
+
+-- name: rests
+-- What is left to the best ancestor from each of _ado_ancestors.
+SELECT _ado_is_last, _ado_number, _ado_number = _ado_end AS _ado_is_end, CASE
+    WHEN ${directed} AND _ado_is_last THEN _ado_x.${back}distances[_ado_level] ELSE _ado_x.distances[_ado_level]
+END::DOUBLE${unscaled} AS _ado_rest, NULL::DOUBLE AS _ado_to_exit
+FROM _ado_ancestors JOIN ${schema}.labels _ado_x ON _ado_x.number = _ado_number
 
 -- name: legs
 -- The legs for paths:unpacked: climb from both ends to their best ancestor. See shapes/cut/paths.py.
 -- Every ancestor on the way gets its step first, so that the recursion reads no large table.
-_ado_ways AS (
-    SELECT _ado_first, _ado_last, ${sums} AS _ado_sums
-    FROM (
-        SELECT _ado_first, _ado_last, ${near} AS _ado_near
-        FROM (${ends}) _ado_ends JOIN ${schema}.labels _ado_x ON _ado_x.number = greatest(_ado_first, _ado_last)
-    ) _ado_later
-    JOIN ${schema}.labels _ado_y ON _ado_y.number = least(_ado_first, _ado_last)
-),
 _ado_ancestors AS (
     SELECT _ado_is_last, _ado_level, _ado_end,
         unnest(range(_ado_shift + greatest(_ado_start, _ado_level - 1), _ado_shift + _ado_stop))::INTEGER AS _ado_number
     FROM (
         SELECT _ado_is_last, _ado_level, _ado_end, ${runs}
         FROM (
-            SELECT list_position(_ado_sums, list_min(_ado_sums)) AS _ado_level, unnest([false, true]) AS _ado_is_last,
-                unnest([_ado_first, _ado_last]) AS _ado_end
-            FROM _ado_ways WHERE list_min(_ado_sums) < ${no_way}
-        ) _ado_best
+            SELECT _ado_level, unnest([false, true]) AS _ado_is_last, unnest([_ado_first, _ado_last]) AS _ado_end
+            FROM (${best}) _ado_best
+        ) _ado_both
         JOIN ${schema}.labels _ado_x ON _ado_x.number = _ado_end
     ) _ado_runs
 ),
-_ado_rests AS MATERIALIZED (
-    SELECT _ado_is_last, _ado_number, _ado_number = _ado_end AS _ado_is_end, CASE
-        WHEN ${directed} AND _ado_is_last THEN _ado_x.${in_distances}[_ado_level] ELSE _ado_x.distances[_ado_level]
-    END::DOUBLE AS _ado_rest
-    FROM _ado_ancestors JOIN ${schema}.labels _ado_x ON _ado_x.number = _ado_number
-),
--- A step is what is left to the best ancestor, the vertex, and the middle of the arc that led there.
+_ado_rests AS MATERIALIZED (${rests}),
+-- A step is what is left to its goal, the vertex, and the middle of the arc that led there.
+-- The goal is the best ancestor, or for a vertex that skips that entry, the leg's exit.
 _ado_climbs(_ado_is_last, _ado_from, _ado_step) AS MATERIALIZED (
-    SELECT _ado_low._ado_is_last, _ado_from, min({'rest': _ado_high._ado_rest, 'vertex': _ado_to, 'middle': _ado_middle})
-        FILTER (_ado_weight + _ado_high._ado_rest <= _ado_low._ado_rest)
-    FROM _ado_rests _ado_low
-    JOIN (FROM (${arcs}) _ado_all WHERE _ado_to < _ado_from) _ado_arcs
-        ON _ado_from = _ado_low._ado_number AND _ado_inward = (_ado_low._ado_is_last AND ${directed})
-    -- An inner join would let DuckDB pair all the ancestors first.
-    LEFT JOIN _ado_rests _ado_high ON _ado_high._ado_number = _ado_to AND _ado_high._ado_is_last = _ado_low._ado_is_last
-    GROUP BY _ado_low._ado_is_last, _ado_from
+    SELECT _ado_is_last, _ado_from,
+        min({'rest': _ado_onward, 'vertex': _ado_to, 'middle': _ado_middle}) FILTER (_ado_weight + _ado_onward <= _ado_left)
+    FROM (
+        SELECT _ado_low._ado_is_last, _ado_from, _ado_to, _ado_middle, _ado_weight,
+            coalesce(_ado_low._ado_rest, _ado_low._ado_to_exit) AS _ado_left,
+            CASE WHEN _ado_low._ado_rest IS NULL THEN _ado_high._ado_to_exit ELSE _ado_high._ado_rest END AS _ado_onward
+        FROM _ado_rests _ado_low
+        JOIN (FROM (${arcs}) _ado_all WHERE _ado_to < _ado_from) _ado_arcs
+            ON _ado_from = _ado_low._ado_number AND _ado_inward = (_ado_low._ado_is_last AND ${directed})
+        -- An inner join would let DuckDB pair all the ancestors first.
+        LEFT JOIN _ado_rests _ado_high ON _ado_high._ado_number = _ado_to AND _ado_high._ado_is_last = _ado_low._ado_is_last
+    ) _ado_choices
+    GROUP BY _ado_is_last, _ado_from
 ),
 _ado_legs(_ado_is_last, _ado_count, _ado_before, _ado_step) AS (
     SELECT _ado_is_last, 0, -1, {'rest': _ado_rest, 'vertex': _ado_number, 'middle': -1} FROM _ado_rests WHERE _ado_is_end

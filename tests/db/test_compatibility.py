@@ -109,7 +109,7 @@ PYTHON = {
 }
 OPTIONS = """name source target weight weighted method stretch k seed overwrite vertices trees construction sources
     restriction deterministic sampling spanner spanner_method matrix directed reverse_weight max_memory
-    oneway vertex_label profile coordinates edge_id along levels"""
+    oneway vertex_label profile coordinates edge_id along levels compact"""
 GRAPH = "source target weight weighted vertices matrix directed reverse_weight oneway vertex_label"
 SETS = "direction from_column to_column max_metres"
 SQL = {
@@ -142,7 +142,7 @@ SQL = {
 }
 COLUMNS = """name method stretch k directed sources restriction spanner vertices edges entries input source_column
     target_column weight_column id_type seed built_at build_seconds format_version reverse_weight_column weighted
-    credit"""
+    credit compact"""
 SETS = "name direction from_column to_column max_metres escape_formulas"
 FLAGS = {
     "build": f"{OPTIONS} threads unweighted no_weighted no_matrix undirected no_directed no_oneway",

@@ -22,6 +22,7 @@ WEIGHTS = {
     "integers": lambda random, m: random.integers(1, 1000, m),
     "near the limit of int32": lambda random, m: random.integers(2**25, 2**28, m),
     "large integers": lambda random, m: random.integers(1, 2**45, m),
+    "binary fractions": lambda random, m: random.integers(0, 5000, m) / 1024,
     "tenths": lambda random, m: random.integers(0, 10, m) / 10,
     "fractions": lambda random, m: random.random(m),
     "huge range": lambda random, m: 10.0 ** random.uniform(-9, 12, m),

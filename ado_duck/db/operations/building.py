@@ -87,6 +87,7 @@ def oracle_of(graph: Graph, options: Options, built: Built, origin: Origin) -> L
     info = describe(
         graph, origin, options, built.shape.layout.name, built.shape.entries, built.stretch, built.k
     )
+    info["compact"] = built.shape.is_compact
     graph = with_snapping_index(graph).renumbered(built.order)
     return Loaded(info, graph.ids, built.shape, Network(graph, built.shortcuts or Shortcuts.none()))
 

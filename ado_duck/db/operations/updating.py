@@ -24,7 +24,7 @@ from ado_duck.maps.segments import with_snapping_index
 from ado_duck.methods import pipeline
 from ado_duck.options import TABLE_OPTIONS, Options
 from ado_duck.oracles.edge_tables import link_changes
-from ado_duck.oracles.info import INFO_TYPES, Info, is_streamed_matrix, link_info, times
+from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES, Info, is_streamed_matrix, link_info, times
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.recipe import Recipe, recorded_options
 
@@ -112,7 +112,7 @@ def _with_links_of(graph: Graph, old: Loaded, changes: Changes, origin: Origin) 
     assert old.network is not None
     network = old.network._replace(graph=with_snapping_index(graph).renumbered(inverse(changes.numbers)))
     info = {column: old.info[column] for column in INFO_TYPES if column not in times(0)} | link_info(graph)
-    info |= {"input": origin.input, "build_id": uuid.uuid4().hex}
+    info |= {"input": origin.input, "build_id": uuid.uuid4().hex, "format_version": FORMAT_VERSION}
     return Loaded(info, old.ids, old.shape, network)
 
 

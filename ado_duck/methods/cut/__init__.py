@@ -7,7 +7,7 @@ DECLARED = [
         "cut",
         "exact, for roads; the quickest to refresh",
         f"{__name__}.building:build",
-        STRETCH,
+        {**STRETCH, "compact": ()},
         is_from_papers=False,
         is_directed=True,
         is_exact=True,

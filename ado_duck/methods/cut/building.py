@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +12,9 @@ from ado_duck.core.graphs.graph import Graph
 from ado_duck.errors import AdoError, too_large
 from ado_duck.methods import DEFAULT
 from ado_duck.methods.cut.customizing import customize
-from ado_duck.methods.cut.hierarchy import contract_tree
 from ado_duck.methods.cut.ordering import core_of, order_by_dissection
 from ado_duck.options import Options
-from ado_duck.shapes.cut.tables import CutLabels
+from ado_duck.shapes.cut.labels import CutLabels
 from ado_duck.shapes.cut.tree import Tree
 from ado_duck.shapes.shape import Built
 
@@ -26,8 +25,6 @@ _MAX_CORE_SHARE = 0.7  # of the vertices; a grid is nearly all core
 _ENTRIES_PER_CUBE_ROOT = 6  # a label's entries over the cube root of the vertices; New York has 2.1
 _ENTRIES_PER_SEPARATOR_VERTEX = 3  # a label has at least this many times the widest separator's size
 _MAP_ENTRIES = 4_000_000  # any map may have this many in all, even a town on a grid plan
-
-_PEAK_COPIES = 2.2  # of the entries, at the peak of filling and storing them
 
 
 def build(graph: Graph, options: Options, job: Job) -> Built:
@@ -43,7 +40,7 @@ def build(graph: Graph, options: Options, job: Job) -> Built:
             f"vertex. They are for networks such as roads; {advice}."
         )
     try:
-        return build_labels(graph, ranking.order, tree, job)
+        return build_labels(graph, ranking.order, tree, options, job)
     except TooLarge as error:
         raise too_large("Cut labels need about", error.size, job.memory, advice) from None
 
@@ -68,7 +65,7 @@ def build_if_road_like(graph: Graph, options: Options, job: Job) -> Built | None
     ranking = order_by_dissection(adjacency, core, job, max_width)
     if ranking is not None and ranking.depth.sum(dtype=np.int64) <= max_entries:
         with contextlib.suppress(TooLarge):
-            return build_labels(graph, ranking.order, Tree.of(ranking.depth), job)
+            return build_labels(graph, ranking.order, Tree.of(ranking.depth), options, job)
     return None
 
 
@@ -80,28 +77,14 @@ def _has_road_degrees(degrees: Array, directed: bool) -> bool:
     )
 
 
-def build_labels(graph: Graph, order: Array, tree: Tree, job: Job, before: CutLabels | None = None) -> Built:
+def build_labels(
+    graph: Graph, order: Array, tree: Tree, options: Options, job: Job, before: CutLabels | None = None
+) -> Built:
     """Return the labels of a graph over a given tree. `order` has the graph's vertex for each of its numbers.
 
-    In a refresh, `before` is the old oracle whose order this one keeps. If the tree is the very same, its hierarchy
-    is reused unless that lacks one of the graph's edges.
+    In a refresh, `before` is the old oracle whose order this one keeps.
     """
-    sides = 2 if graph.directed else 1
-    job.check(sides * tree.entries * _entry_bytes(np.dtype(np.int32)))
-    job.report("filling labels", 0, 1)
-    numbered = graph.renumbered(order)
-    of_tree = before.of_tree if before is not None and before.tree is tree else {}
-    hierarchy = of_tree.get("hierarchy")
-    if hierarchy is None or (found := customize(tree, hierarchy, numbered, job, _entry_bytes)) is None:
-        hierarchy = of_tree["hierarchy"] = contract_tree(tree, numbered.sources, numbered.targets)
-        found = customize(tree, hierarchy, numbered, job, _entry_bytes)
-    assert found is not None
-    labels, shortcuts = found
-    shape = CutLabels(tree, list(labels), tree.mean_size if before is None else before.ordered_size)
-    shape.of_tree = of_tree
+    shape, shortcuts = customize(
+        tree, replace(graph, links=None).renumbered(order), options.compact, job, before
+    )
     return Built(shape, order, 1, 1, shortcuts)
-
-
-def _entry_bytes(dtype: np.dtype[Any]) -> float:
-    """Return the bytes that one entry adds to a build's peak memory."""
-    return _PEAK_COPIES * dtype.itemsize

@@ -1,249 +1,185 @@
 """Turn weights into labels in two sweeps and no search: the arcs' weights upwards, then the labels downwards.
 
-This is the *customization* of a customizable contraction hierarchy. Side 0 is for the paths up to ancestors. A
-directed graph also has side 1, for the paths down from them.
+This is the *customization* of a customizable contraction hierarchy. After a change of some weights, both sweeps
+redo only what the change reaches, and give just what whole ones would.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ado_duck.core.arrays import Array, Shortcuts
-from ado_duck.core.execution.compiling import inlined, kernel
-from ado_duck.core.execution.job import Job
+from ado_duck.core.arrays import Array, Shortcuts, offsets_of
+from ado_duck.core.execution.job import Job, TooLarge
 from ado_duck.core.graphs.graph import Graph
-from ado_duck.methods.cut.hierarchy import Hierarchy, find_arc
-from ado_duck.shapes.cut import LONGEST, NO_WAY
+from ado_duck.methods.cut.arcs import Arcs, edge_weights, reweighed_arcs, used_shortcuts, weighed_arcs
+from ado_duck.methods.cut.exits import skipped_entries
+from ado_duck.methods.cut.filling import filled
+from ado_duck.methods.cut.hierarchy import Hierarchy, contract_tree
+from ado_duck.methods.cut.parts import Parts
+from ado_duck.methods.cut.sweep import Sweep
+from ado_duck.shapes.cut import FINE_SCALE
+from ado_duck.shapes.cut.entries import Side
+from ado_duck.shapes.cut.labels import CutLabels
 from ado_duck.shapes.cut.tree import Tree
 
-_CHUNK = 4096  # about this many vertices make one task for a thread
+_LARGE = 2**30  # bytes of whole labels, above which compact ones are the default
+_PEAK_COPIES = 2.2  # of the entries, at the peak of filling and storing them
+_USUAL_EXITS = 5  # of a vertex outside the core, for estimates
+# A change of more than this share of the edges, and a few more, reaches so much that all labels are filled anew.
+_MOST_CHANGED, _FEW_CHANGED = 0.01, 20
 
 
-class _Arcs(NamedTuple):
-    """What the weights make of the hierarchy's arcs, indexed [side, arc]."""
+class _Workings(NamedTuple):
+    """What labels were made from."""
 
-    weights: Array  # of the shortest way through lower vertices only
-    middles: Array  # the highest inner vertex of that way; -1 for an edge
-    is_used: Array  # by a label, or as half of an arc that is
-
-
-class _Parts(NamedTuple):
-    """The tree's vertices, divided among threads."""
-
-    trunk: Array  # the vertices with large subtrees
-    branches: list[Array]  # the others, in chunks of whole subtrees, which are independent of each other
+    graph: Graph  # by the tree's numbers
+    arcs: Arcs
 
 
-class _EntryType(NamedTuple):
-    """A type for the labels' entries."""
+class _Form(NamedTuple):
+    """How labels hold their entries."""
 
-    no_way: Any  # the NumPy scalar that stands for infinity
-    longest: float  # the longest finite distance that it may hold
+    dtype: np.dtype[Any]
+    scale: float
+    is_compact: bool
 
 
-_INT32 = _EntryType(np.int32(NO_WAY), float(LONGEST))
-_FLOAT64 = _EntryType(np.float64(np.inf), np.inf)
+class _Customization:
+    """The steps from one graph to its labels. The graph has the tree's numbers."""
+
+    def __init__(self, tree: Tree, graph: Graph, job: Job, before: CutLabels | None) -> None:
+        self._tree, self._graph, self._job = tree, graph, job
+        self._before = before if before is not None and before.tree is tree else None
+        self.of_tree = {} if self._before is None else dict(self._before.of_tree)
+        if "parts" not in self.of_tree:
+            self.of_tree["parts"] = Parts.of(tree)
+        # Whether each vertex's arcs differ from those that the old labels had; None if all labels must be filled.
+        self._is_stale: Array | None = None
+
+    def forms(self, compact: bool | None) -> list[_Form]:
+        """Return the forms to try in turn: int32 if the weights allow it, unless a distance proves too long."""
+        scaled = ((scale, scale * self._graph.weights) for scale in (1, FINE_SCALE))
+        scale = next((scale for scale, weights in scaled if np.array_equal(weights, np.floor(weights))), None)
+        forms = [_Form(np.dtype(np.float64), 1.0, bool(compact))]
+        if scale is not None:
+            forms.insert(0, _Form(np.dtype(np.int32), float(scale), bool(compact)))
+        if compact is None:
+            forms = [form._replace(is_compact=self._is_large(form)) for form in forms]
+        return forms
+
+    def check_room(self, form: _Form) -> None:
+        """Raise TooLarge if labels of this form would not fit in memory."""
+        self._job.check(_PEAK_COPIES * self._bytes(form))
+
+    def arcs(self) -> tuple[Hierarchy, Arcs]:
+        """Return the hierarchy and its arcs. Those of the old labels are kept as far as they hold."""
+        hierarchy = self.of_tree.get("hierarchy")
+        edges = None if hierarchy is None else edge_weights(hierarchy, self._graph)
+        if hierarchy is None or edges is None:
+            self._job.report("contracting vertices", 0, 1)
+            hierarchy = contract_tree(self._tree, self._graph.sources, self._graph.targets)
+            self.of_tree["hierarchy"], edges = hierarchy, edge_weights(hierarchy, self._graph)
+        elif (reached := self._reached_by_changes(hierarchy, edges)) is not None:
+            assert self._before is not None
+            arcs, self._is_stale = reweighed_arcs(
+                self._tree, hierarchy, edges, self._before.workings.arcs, reached
+            )
+            return hierarchy, arcs
+        assert edges is not None
+        return hierarchy, weighed_arcs(hierarchy, edges, self.of_tree["parts"], self._job)
+
+    def sides(self, hierarchy: Hierarchy, arcs: Arcs, form: _Form) -> list[Side] | None:
+        """Return the labels in this form, or None if it is too small for the distances."""
+        n, skipped = len(self._tree.depth), self._skipped(form)
+        offsets = offsets_of(self._tree.depth + 1 - skipped) if form.is_compact else self._tree.offsets
+        old_sides, is_stale = self._old_sides(form, skipped), self._is_stale
+        self._is_stale = None  # A sweep that fails leaves the marks of used arcs in any state.
+        sides = []
+        for i, (weights, is_used) in enumerate(zip(arcs.weights, arcs.is_used, strict=True)):
+            if old_sides is None or is_stale is None:
+                old = Side.without_exits(offsets, skipped, np.empty(0, form.dtype))
+                entries, stale = np.empty(offsets[-1], form.dtype), np.ones(n, np.bool_)
+            else:
+                old, entries, stale = old_sides[i], old_sides[i].distances.copy(), is_stale
+            new = Side.without_exits(offsets, skipped, entries)
+            sweep = Sweep(hierarchy, weights, is_used, form.scale, stale, old, new, np.zeros(n, np.bool_))
+            if (side := filled(sweep, self.of_tree["parts"], self._job)) is None:
+                return None
+            sides.append(side)
+        return sides
+
+    def _is_large(self, whole: _Form) -> bool:
+        """Return whether whole labels are so large that compact ones are better, or all that fits."""
+        try:
+            self.check_room(whole)
+        except TooLarge:
+            return True
+        return self._bytes(whole) > _LARGE
+
+    def _bytes(self, form: _Form) -> float:
+        """Estimate the memory that labels of this form take."""
+        skipped = self._skipped(form)
+        entries = self._tree.entries - skipped.sum(dtype=np.int64)
+        exits = min(_USUAL_EXITS * np.count_nonzero(skipped), skipped.sum(dtype=np.int64))
+        side = entries * form.dtype.itemsize + exits * (4 + form.dtype.itemsize)
+        return float(2 * side if self._graph.directed else side)
+
+    def _skipped(self, form: _Form) -> Array:
+        """Return the number of entries that each label lacks at its start."""
+        if not form.is_compact:
+            return np.zeros(len(self._tree.depth), np.int32)
+        if "skipped" not in self.of_tree:
+            self.of_tree["skipped"] = skipped_entries(self._tree, least_core_subtree(self._tree))
+        skipped: Array = self.of_tree["skipped"]
+        return skipped
+
+    def _reached_by_changes(self, hierarchy: Hierarchy, edges: Array) -> Array | None:
+        """Return the lower ends of the edges that have changed and their ancestors, if there are few."""
+        if self._before is None or self._before.workings is None:
+            return None
+        changed = np.flatnonzero((edges != edge_weights(hierarchy, self._before.workings.graph)).any(axis=0))
+        if len(changed) > _MOST_CHANGED * len(self._graph.weights) + _FEW_CHANGED:
+            return None
+        return self._tree.with_ancestors(np.searchsorted(hierarchy.offsets, changed, "right") - 1)
+
+    def _old_sides(self, form: _Form, skipped: Array) -> list[Side] | None:
+        """Return the old labels if they have this form."""
+        before = self._before
+        if before is None or form != (
+            before.sides[0].distances.dtype,
+            before.arrays.scale,
+            before.is_compact,
+        ):
+            return None
+        return before.sides if np.array_equal(before.sides[0].skipped, skipped) else None
+
+
+def least_core_subtree(tree: Tree) -> int:
+    """Return the size of subtree from which a vertex is in the core.
+
+    A larger one makes the core smaller, but gives the others more exits, which slows lookups. Long labels repay it.
+    """
+    return 16 if tree.mean_size <= 160 else 32 if tree.mean_size <= 400 else 64
 
 
 def customize(
-    tree: Tree, hierarchy: Hierarchy, graph: Graph, job: Job, entry_bytes: Callable[[Any], float]
-) -> tuple[Array, Shortcuts] | None:
-    """Return the labels as [side, entry], and the shortcuts on their paths.
+    tree: Tree, graph: Graph, compact: bool | None, job: Job, before: CutLabels | None
+) -> tuple[CutLabels, Shortcuts]:
+    """Return the labels of a graph that has the tree's numbers, and the shortcuts on their paths.
 
-    The graph has the tree's numbers. Returns None if the hierarchy lacks one of its edges.
+    In a refresh, `before` has the old labels, whose order the tree keeps. It raises TooLarge if none would fit.
     """
-    sides = 2 if graph.directed else 1
-    shape = sides, len(hierarchy.targets)
-    arcs = _Arcs(np.full(shape, np.inf), np.full(shape, -1, np.int32), np.zeros(shape, np.bool_))
-    if not _place_edges(hierarchy, graph.sources, graph.targets, graph.weights, arcs):
-        return None
-    parts = _split_tree(tree)
-    _sweep_up(tree, hierarchy, arcs, parts, job)
-
-    # Whole weights get int32 labels, unless a distance proves too long for them.
-    is_whole = np.array_equal(graph.weights, np.floor(graph.weights))
-    for entry_type in (_INT32, _FLOAT64) if is_whole else (_FLOAT64,):
-        dtype = entry_type.no_way.dtype
-        job.check(sides * tree.entries * entry_bytes(dtype))
-        labels = np.empty((sides, tree.entries), dtype)
-        if _sweep_down(tree, hierarchy, arcs, parts, entry_type, labels, job):
+    steps = _Customization(tree, graph, job, before)
+    forms = steps.forms(compact)
+    steps.check_room(forms[0])
+    hierarchy, arcs = steps.arcs()
+    for form in forms:
+        steps.check_room(form)
+        if (sides := steps.sides(hierarchy, arcs, form)) is not None:
             break
-    return labels, _used_shortcuts(hierarchy, arcs)
-
-
-def _sweep_up(tree: Tree, hierarchy: Hierarchy, arcs: _Arcs, parts: _Parts, job: Job) -> None:
-    """Give every arc its final weight and middle, from the leaves up."""
-    height = int(tree.depth.max(initial=0)) + 1
-
-    def shorten(vertices: Array) -> None:
-        _shorten_arcs(hierarchy, vertices, np.empty(height, np.uint64), arcs)
-
-    job.split(len(parts.branches), lambda i, _stop, _thread: shorten(parts.branches[i]), most=1)
-    shorten(parts.trunk)
-
-
-def _sweep_down(
-    tree: Tree,
-    hierarchy: Hierarchy,
-    arcs: _Arcs,
-    parts: _Parts,
-    entry_type: _EntryType,
-    labels: Array,
-    job: Job,
-) -> bool:
-    """Fill the labels from the roots down. Return whether all distances fit the type of the entries."""
-
-    def fill(vertices: Array) -> bool:
-        return _fill_labels(tree, hierarchy, arcs, vertices, entry_type.no_way, entry_type.longest, labels)
-
-    if not fill(parts.trunk):
-        return False
-    return all(job.split(len(parts.branches), lambda i, _stop, _thread: fill(parts.branches[i]), most=1))
-
-
-def _split_tree(tree: Tree) -> _Parts:
-    depth = tree.depth
-    # A subtree is a run of numbers, so it is large if its root is an ancestor of the number one chunk later.
-    early = np.arange(max(len(depth) - _CHUNK, 0))
-    is_trunk = np.zeros(len(depth), np.bool_)
-    is_trunk[early] = tree.shared(early, early + _CHUNK) > depth[early]
-    rest = np.flatnonzero(~is_trunk)
-    parent = np.where(tree.top[rest] == rest, tree.above[rest], rest - 1)
-    subtree_starts = np.flatnonzero((parent < 0) | is_trunk[parent])
-    chunk_starts = subtree_starts[np.flatnonzero(np.diff(subtree_starts // _CHUNK)) + 1]
-    return _Parts(np.flatnonzero(is_trunk), np.split(rest, chunk_starts))
-
-
-def _used_shortcuts(hierarchy: Hierarchy, arcs: _Arcs) -> Shortcuts:
-    count = _mark_halves(hierarchy, arcs)
-    shortcuts = Shortcuts(*(np.empty(count, column.dtype) for column in Shortcuts.none()))
-    _list_shortcuts(hierarchy, arcs, shortcuts)
-    return shortcuts
-
-
-@kernel
-def _place_edges(hierarchy: Hierarchy, sources: Array, targets: Array, weights: Array, arcs: _Arcs) -> bool:
-    """Give each edge's weight to its arc. Return whether every edge has an arc."""
-    for edge in range(len(weights)):
-        source, target = sources[edge], targets[edge]
-        arc = find_arc(hierarchy, max(source, target), min(source, target))
-        if arc < 0:
-            return False
-        side = len(arcs.weights) - 1 if source < target else 0
-        arcs.weights[side, arc] = weights[edge]
-    return True
-
-
-@kernel
-def _shorten_arcs(hierarchy: Hierarchy, vertices: Array, arc_to: Array, arcs: _Arcs) -> None:
-    """Shorten the arcs of some vertices, from the last to the first, by their triangles with lower vertices.
-
-    `arc_to` is scratch space for the current vertex's arc to each depth.
-    """
-    sides = len(arcs.weights)
-    for i in range(len(vertices) - 1, -1, -1):
-        vertex = vertices[i]
-        for arc in range(hierarchy.offsets[vertex], hierarchy.offsets[vertex + 1]):
-            arc_to[hierarchy.depths[arc]] = arc
-        for side in range(sides):
-            weights, middles = arcs.weights[side], arcs.middles[side]
-            # A tie goes to the lowest middle. Its halves cannot meet, so zero weights unpack to no loops.
-            for lower in range(
-                hierarchy.lower_offsets[vertex + 1] - 1, hierarchy.lower_offsets[vertex] - 1, -1
-            ):
-                middle, down = hierarchy.lower_sources[lower], hierarchy.lower_arcs[lower]
-                first_half = arcs.weights[sides - 1 - side, down]
-                onward = slice(hierarchy.offsets[middle], down)
-                depths, second_halves = hierarchy.depths[onward], weights[onward]
-                for j in range(len(depths)):
-                    shortened = arc_to[depths[j]]
-                    if first_half + second_halves[j] < weights[shortened]:
-                        weights[shortened], middles[shortened] = first_half + second_halves[j], middle
-
-
-@kernel
-def _fill_labels(
-    tree: Tree, hierarchy: Hierarchy, arcs: _Arcs, vertices: Array, no_way: Any, longest: float, labels: Array
-) -> bool:
-    """Fill the labels of some vertices from their targets' labels, and mark the arcs that they use.
-
-    Returns False as soon as a finite distance is above `longest`.
-    """
-    for vertex in vertices:
-        for side in range(len(labels)):
-            label = labels[side, tree.offsets[vertex] : tree.offsets[vertex + 1]]
-            for depth in range(len(label)):
-                label[depth] = no_way
-            label[len(label) - 1] = 0
-            # The lowest targets come first, so an arc can be skipped if they lead to its target as soon.
-            for arc in range(hierarchy.offsets[vertex + 1] - 1, hierarchy.offsets[vertex] - 1, -1):
-                weight, target = arcs.weights[side, arc], hierarchy.targets[arc]
-                if longest < weight < np.inf:
-                    return False
-                arcs.is_used[side, arc] = weight < label[hierarchy.depths[arc]]
-                if arcs.is_used[side, arc]:
-                    _improve_label(
-                        label, labels[side, tree.offsets[target] : tree.offsets[target + 1]], weight
-                    )
-            if longest < np.inf and _overflows(label):
-                return False
-    return True
-
-
-@inlined
-def _overflows(label: Array) -> bool:
-    """Return whether an int32 label has a finite distance above LONGEST. The loop has no branch, so it vectorizes."""
-    is_too_long = False
-    for depth in range(len(label)):
-        is_too_long |= (label[depth] > LONGEST) & (label[depth] < NO_WAY)
-    return is_too_long
-
-
-@inlined
-def _improve_label(label: Array, onward: Array, weight: float) -> None:
-    """Lower a label's entries to those of the paths that take an arc of this weight, and then the label `onward`."""
-    step = label.dtype.type(weight)
-    for depth in range(len(onward)):
-        through = label.dtype.type(step + onward[depth])
-        label[depth] = through if through < label[depth] else label[depth]
-
-
-@kernel
-def _mark_halves(hierarchy: Hierarchy, arcs: _Arcs) -> int:
-    """Mark the halves of every used shortcut as used, and unmark the edges. Return the number of used shortcuts."""
-    sides, count = len(arcs.weights), 0
-    for vertex in range(len(hierarchy.offsets) - 1):
-        for side in range(sides):
-            for arc in range(hierarchy.offsets[vertex], hierarchy.offsets[vertex + 1]):
-                middle = arcs.middles[side, arc]
-                arcs.is_used[side, arc] &= middle >= 0
-                if arcs.is_used[side, arc]:
-                    arcs.is_used[sides - 1 - side, find_arc(hierarchy, middle, vertex)] = True
-                    arcs.is_used[side, find_arc(hierarchy, middle, hierarchy.targets[arc])] = True
-                    count += 1
-    return count
-
-
-@kernel
-def _list_shortcuts(hierarchy: Hierarchy, arcs: _Arcs, shortcuts: Shortcuts) -> None:
-    """Write the used shortcuts, sorted. In an undirected graph each appears once, from its higher end."""
-    down, count = len(arcs.weights) - 1, 0
-    for vertex in range(len(hierarchy.offsets) - 1):
-        for arc in range(hierarchy.offsets[vertex], hierarchy.offsets[vertex + down]):
-            count = _append_if_used(shortcuts, count, vertex, hierarchy.targets[arc], arcs, 0, arc)
-        for lower in range(hierarchy.lower_offsets[vertex], hierarchy.lower_offsets[vertex + 1]):
-            target, arc = hierarchy.lower_sources[lower], hierarchy.lower_arcs[lower]
-            count = _append_if_used(shortcuts, count, vertex, target, arcs, down, arc)
-
-
-@inlined
-def _append_if_used(
-    shortcuts: Shortcuts, count: int, source: int, target: int, arcs: _Arcs, side: int, arc: int
-) -> int:
-    """Write an arc as shortcut number `count` if it is used. Return the new count."""
-    if not arcs.is_used[side, arc]:
-        return count
-    shortcuts.sources[count], shortcuts.targets[count] = source, target
-    shortcuts.weights[count], shortcuts.middles[count] = arcs.weights[side, arc], arcs.middles[side, arc]
-    return count + 1
+    assert sides is not None
+    ordered_size = tree.mean_size if before is None else before.ordered_size
+    shape = CutLabels(tree, sides, form.scale, ordered_size, form.is_compact)
+    shape.of_tree, shape.workings = steps.of_tree, _Workings(replace(graph, links=None), arcs)
+    return shape, used_shortcuts(hierarchy, arcs)

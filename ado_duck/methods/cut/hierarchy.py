@@ -12,6 +12,8 @@ from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.graphs.compressed_rows import distribute, one_way
 from ado_duck.shapes.cut.tree import Tree
 
+_USUAL_ARCS = 8  # for each vertex and edge, at most. Pages that are never written cost nothing.
+
 
 class Hierarchy(NamedTuple):
     """The arcs from each vertex up to some of its ancestors, as compressed rows by source and by target.
@@ -38,11 +40,15 @@ def contract_tree(tree: Tree, sources: Array, targets: Array) -> Hierarchy:
     """Return the hierarchy of some edges. Each is given by the tree's numbers, and joins a vertex to an ancestor."""
     n = len(tree.depth)
     edges = one_way(n, np.maximum(sources, targets), np.minimum(sources, targets), np.zeros(len(sources)))
-    # No vertex has more arcs than ancestors, and pages that are never written cost nothing.
-    offsets, buffer = np.full(n + 1, tree.entries), np.empty(tree.entries, np.uint32)
-    first_child, next_child, seen_by = np.full((3, n), -1, np.int32)
-    _fill_in(edges, _Children(first_child, next_child), seen_by, offsets, buffer)
+    room = _USUAL_ARCS * (n + len(sources))
+    while True:
+        offsets, buffer = np.full(n + 1, room), np.empty(room, np.uint32)
+        first_child, next_child, seen_by = np.full((3, n), -1, np.int32)
+        if _fill_in(edges, tree.depth, _Children(first_child, next_child), seen_by, offsets, buffer):
+            break
+        room *= 4
     upper, offsets = buffer[offsets[0] :].copy(), offsets - offsets[0]
+    del buffer, edges
 
     lower_offsets = offsets_of(np.bincount(upper, minlength=n))
     lower_sources, lower_arcs = np.empty_like(upper), np.empty(len(upper), np.int64)
@@ -68,14 +74,18 @@ def find_arc(hierarchy: Hierarchy, source: int, target: int) -> int:
 
 
 @kernel
-def _fill_in(edges: Adjacency, children: _Children, seen_by: Array, offsets: Array, targets: Array) -> None:
+def _fill_in(
+    edges: Adjacency, depth: Array, children: _Children, seen_by: Array, offsets: Array, targets: Array
+) -> bool:
     """Write each vertex's row of arcs, from the last vertex to the first and from the end of `targets` backwards.
 
     A row is the union of the vertex's upward edges and its children's rows. So a vertex hands its arcs on only to
-    its lowest target, which is enough to link all its targets in the end.
+    its lowest target, which is enough to link all its targets in the end. Returns False if it runs out of room.
     """
     for vertex in range(len(seen_by) - 1, -1, -1):
         stop = offsets[vertex + 1]
+        if stop < depth[vertex]:  # No vertex has more arcs than ancestors.
+            return False
         seen_by[vertex] = vertex
         own = edges.targets[edges.offsets[vertex] : edges.offsets[vertex + 1]]
         first = _merge_into_row(own, vertex, seen_by, targets, stop, stop)
@@ -89,6 +99,7 @@ def _fill_in(edges: Adjacency, children: _Children, seen_by: Array, offsets: Arr
             lowest = targets[stop - 1]
             children.following[vertex] = children.first[lowest]
             children.first[lowest] = vertex
+    return True
 
 
 @inlined

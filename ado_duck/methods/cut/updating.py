@@ -9,7 +9,7 @@ from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.cut.building import build_labels
 from ado_duck.methods.cut.ordering import Ranking, core_of, elimination_tree, order_by_dissection
 from ado_duck.options import Options
-from ado_duck.shapes.cut.tables import CutLabels
+from ado_duck.shapes.cut.labels import CutLabels
 from ado_duck.shapes.cut.tree import Tree
 from ado_duck.shapes.shape import Built
 
@@ -32,7 +32,7 @@ def update(before: CutLabels, graph: Graph, numbers: Array, options: Options, jo
     if tree.mean_size > _GROWTH * before.ordered_size + _SPARE_ENTRIES:
         return None
     try:
-        return build_labels(graph, order, tree, job, before)
+        return build_labels(graph, order, tree, options, job, before)
     except TooLarge:
         return None
 

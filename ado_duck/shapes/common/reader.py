@@ -15,8 +15,8 @@ class Reader(Protocol):
     info: dict[str, Any]
     is_whole: bool  # The shape is to be stored again, and so needs what no lookup does.
 
-    def has(self, table: str) -> bool:
-        """Whether the table was written. It cannot tell in format 1."""
+    def has(self, table: str, column: str = "number") -> bool:
+        """Whether a table was written, with this column. It cannot tell in format 1."""
 
     def __call__(self, table: str, *columns: str) -> pa.Table:
         """The table's keys and these columns, sorted by the keys."""

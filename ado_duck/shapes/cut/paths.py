@@ -1,4 +1,7 @@
-"""Paths from both ends up to their best ancestor. sql/shapes/cut_labels.sql does the same in `legs`."""
+"""Paths from both ends up to their best ancestor. sql/shapes/cut_labels.sql does the same in `legs`.
+
+A leg whose entry is skipped first goes to the exit that gives the entry, and on from there.
+"""
 
 import functools
 from typing import Any, NamedTuple, Self
@@ -10,24 +13,30 @@ from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.graphs.compressed_rows import one_way
 from ado_duck.shapes.common.network import Arcs, Network, PathFinder
 from ado_duck.shapes.common.unpacking import Middles, Trail, add_arc, add_vertex, buffered_finder
-from ado_duck.shapes.cut.distances import Labels
+from ado_duck.shapes.cut.distances import best_depth
+from ado_duck.shapes.cut.entries import Labels, Side, best_exit, place_of, whole_label
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
 
 class Upward(NamedTuple):
     """The edges and shortcuts that lead to ancestors, or backwards those that come from them."""
 
-    arcs: Adjacency
+    arcs: Adjacency  # with weights on the scale of the entries
     middles: Array  # -1 for an edge
 
     @classmethod
-    def of(cls, vertex_count: int, arcs: Arcs) -> Self:
+    def of(cls, scale: float, vertex_count: int, arcs: Arcs) -> Self:
         """Those of all arcs that lead up. An ancestor has a lower number."""
         kept = np.flatnonzero(arcs.targets < arcs.sources)
         # The weights carry each arc's place through the sorting.
         rows = one_way(vertex_count, arcs.sources[kept], arcs.targets[kept], kept.astype(float))
         kept = rows.weights.astype(np.int64)
-        return cls(rows._replace(weights=arcs.weights[kept]), arcs.middles[kept].astype(np.int32))
+        return cls(rows._replace(weights=scale * arcs.weights[kept]), arcs.middles[kept].astype(np.int32))
+
+
+def upward_arcs(network: Network, labels: Labels) -> tuple[Upward, Upward]:
+    """The arcs that the outward labels lead along, and those of the inward ones."""
+    return network.sides(functools.partial(Upward.of, labels.scale))
 
 
 class _Ways(NamedTuple):
@@ -45,14 +54,18 @@ class _Scratch(NamedTuple):
 
     trail: Trail
     arcs: Array  # [leg, step]
+    labels: Array  # [leg, depth]
 
 
 def ancestor_finder(network: Network, tree: Tree, labels: Labels) -> PathFinder:
     """A path finder that goes up from both ends to their best ancestor."""
-    ways, n = _Ways(tree, labels, *network.sides(Upward.of), Middles.of(network)), network.vertex_count
+    ways, n = _Ways(tree, labels, *upward_arcs(network, labels), Middles.of(network)), network.vertex_count
 
     def new_scratch() -> _Scratch:
-        return _Scratch(Trail.of(n), np.empty((2, tree.depth.max(initial=0) + 1), np.int64))
+        shape = 2, tree.height
+        return _Scratch(
+            Trail.of(n), np.empty(shape, np.int64), np.empty(shape, labels.outward.distances.dtype)
+        )
 
     return buffered_finder(functools.partial(_follow_labels, ways), new_scratch, n)
 
@@ -67,13 +80,12 @@ def _follow_labels(
     for i in range(len(sizes)):
         if count + len(tree.depth) > len(vertices):
             return i, count
-        u, v, best, least = sources[i], targets[i], 0, np.inf
-        for depth in range(shared_ancestors(tree, u, v)):
-            length = float(labels.outward[tree.offsets[u] + depth]) + labels.inward[tree.offsets[v] + depth]
-            if length < least:
-                best, least = depth, length
-        up = _leg(tree, labels.outward, out, u, best, scratch.arcs[0])
-        down = _leg(tree, labels.inward, back, v, best, scratch.arcs[1])
+        u, v = sources[i], targets[i]
+        depth = best_ancestor(tree, labels, u, v, scratch.labels)
+        up = down = -1
+        for leg in range(2 if depth >= 0 else 0):  # In a loop, the climb is compiled only once.
+            side, upward, end = (labels.outward, out, u) if leg == 0 else (labels.inward, back, v)
+            up, down = down, _leg(tree, side, upward, end, depth, scratch.arcs[leg])
         sizes[i] = 0
         if up < 0 or down < 0:
             continue
@@ -90,26 +102,75 @@ def _follow_labels(
 
 
 @inlined
-def _leg(tree: Tree, distances: Array, side: Upward, end: int, depth: int, steps: Array) -> int:
-    """The arcs up to the ancestor of this depth; returns their number, or -1 if there is no way."""
-    vertex, count = np.int64(end), 0
+def best_ancestor(tree: Tree, labels: Labels, u: int, v: int, scratch: Array) -> int:
+    """The depth of the highest ancestor on a shortest path from u to v, or -1 if there is no path."""
+    shared = shared_ancestors(tree, u, v)
+    near, far = (
+        whole_label(labels.outward, u, shared, scratch[0]),
+        whole_label(labels.inward, v, shared, scratch[1]),
+    )
+    return best_depth(near, far, labels.outward.no_way)
+
+
+@inlined
+def _leg(tree: Tree, side: Side, upward: Upward, end: int, depth: int, steps: Array) -> int:
+    """Write the arcs up to the ancestor of this depth. Returns their number, or -1 if they lead nowhere."""
+    vertex: Any = np.int64(end)
+    count, chosen_exit = 0, -1
+    if depth < side.skipped[vertex]:
+        chosen_exit = side.exits[best_exit(side, vertex, depth)]
     while tree.depth[vertex] > depth:
-        steps[count] = step_up(tree, distances, side, vertex, depth)
+        if depth < side.skipped[vertex]:
+            steps[count] = step_to_exit(side, upward, vertex, chosen_exit)
+        else:
+            steps[count] = step_up(tree, side, upward, vertex, depth)
         if steps[count] < 0:
             return -1
-        vertex = np.int64(side.arcs.targets[steps[count]])
+        vertex = np.int64(upward.arcs.targets[steps[count]])
         count += 1
     return count
 
 
 @inlined
-def step_up(tree: Tree, distances: Array, side: Upward, vertex: Any, depth: int) -> int:
+def step_up(tree: Tree, side: Side, upward: Upward, vertex: Any, depth: int) -> int:
     """The arc to the vertex that is left with least on the way to the ancestor of this depth, or -1."""
-    left, chosen, least = distances[tree.offsets[vertex] + depth], -1, (np.inf, np.int64(0), np.int64(0))
-    for arc in range(side.arcs.offsets[vertex], side.arcs.offsets[vertex + 1]):
-        target, weight = np.int64(side.arcs.targets[arc]), side.arcs.weights[arc]
-        if weight <= left and depth <= tree.depth[target] < tree.depth[vertex]:
-            rest = float(distances[tree.offsets[target] + depth])
-            if weight + rest <= left and (rest, target, np.int64(side.middles[arc])) < least:
-                chosen, least = arc, (rest, target, np.int64(side.middles[arc]))
+    left, chosen, least = (
+        side.distances[place_of(side, vertex, depth)],
+        -1,
+        (np.inf, np.int64(0), np.int64(0)),
+    )
+    for arc in range(upward.arcs.offsets[vertex], upward.arcs.offsets[vertex + 1]):
+        target, weight = np.int64(upward.arcs.targets[arc]), upward.arcs.weights[arc]
+        if weight <= left and side.skipped[target] <= depth <= tree.depth[target] < tree.depth[vertex]:
+            rest = float(side.distances[place_of(side, target, depth)])
+            if weight + rest <= left and (rest, target, np.int64(upward.middles[arc])) < least:
+                chosen, least = arc, (rest, target, np.int64(upward.middles[arc]))
     return chosen
+
+
+@inlined
+def step_to_exit(side: Side, upward: Upward, vertex: Any, goal: Any) -> int:
+    """The arc to the vertex that is left with least on the way to one of this vertex's exits, or -1."""
+    left, chosen, least = _distance_to_exit(side, vertex, goal), -1, (np.inf, np.int64(0), np.int64(0))
+    for arc in range(upward.arcs.offsets[vertex], upward.arcs.offsets[vertex + 1]):
+        target = np.int64(upward.arcs.targets[arc])
+        rest = 0.0 if target == goal else _distance_to_exit(side, target, goal)
+        is_better = (rest, target, np.int64(upward.middles[arc])) < least
+        if upward.arcs.weights[arc] + rest <= left < np.inf and is_better:
+            chosen, least = arc, (rest, target, np.int64(upward.middles[arc]))
+    return chosen
+
+
+@inlined
+def find_exit(side: Side, vertex: Any, wanted: Any) -> int:
+    """The place of an exit among a vertex's, or -1 if it is none of them."""
+    for at in range(side.exit_offsets[vertex], side.exit_offsets[vertex + 1]):
+        if side.exits[at] == wanted:
+            return at
+    return -1
+
+
+@inlined
+def _distance_to_exit(side: Side, vertex: Any, goal: Any) -> float:
+    at = find_exit(side, vertex, goal)
+    return np.inf if at < 0 else float(side.exit_distances[at])

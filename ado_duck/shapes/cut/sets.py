@@ -1,17 +1,20 @@
 """From one vertex to many by cut labels, which are long: these kernels read only the entries that can matter."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ado_duck.core.arrays import Array, Bunches, inverse
+from ado_duck.core.arrays import Array, Bunches, inverse, stacked
 from ado_duck.core.execution.compiling import inlined, kernel, prefetch
 from ado_duck.shapes.common.hub_targets import ByHub
 from ado_duck.shapes.common.inverted_labels import Inverted, find_bucket
+from ado_duck.shapes.common.shortlist import Found
 from ado_duck.shapes.common.targets import TargetList, Targets
-from ado_duck.shapes.cut.distances import Labels
+from ado_duck.shapes.cut.entries import Labels, Side, WholeLabels, whole_labels
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
+_MADE_WHOLE_AT_ONCE = 4096  # labels of targets
 _AHEAD = 4  # sources whose labels are being fetched
 
 
@@ -22,6 +25,8 @@ class _Columns(NamedTuple):
     gaps: Array  # [block, slot]: the ancestors shared with the slot before, and 0 at both ends
     slots: Array  # [block, place]
     distances: Array  # [depth, slot of all blocks]
+    no_way: Any
+    unit: float  # the distance that an entry of 1 stands for
 
 
 class _Leads(NamedTuple):
@@ -30,18 +35,19 @@ class _Leads(NamedTuple):
     by_ancestor: Inverted
     lowest: Array  # of its ancestors that have a target; -1 for none
     least: Array  # its distance to a target below it
+    radius: float
 
 
-class _Side(NamedTuple):
-    """The entries for one direction."""
-
-    tree: Tree
-    distances: Array
-    no_way: Any
+def _sides(labels: Labels, inward: bool) -> tuple[Side, Side]:
+    """The side of the sources' labels, and that of the targets'."""
+    return (labels.inward, labels.outward) if inward else (labels.outward, labels.inward)
 
 
-def _side(tree: Tree, labels: Labels, is_inward: bool) -> _Side:
-    return _Side(tree, labels.inward if is_inward else labels.outward, labels.no_way)
+def _in_batches(tree: Tree, side: Side, vertices: Array) -> Iterator[tuple[int, Array, WholeLabels]]:
+    """The place of each batch of vertices, those vertices, and their whole labels."""
+    for first in range(0, len(vertices), _MADE_WHOLE_AT_ONCE):
+        batch = np.ascontiguousarray(vertices[first : first + _MADE_WHOLE_AT_ONCE], np.int32)
+        yield first, batch, whole_labels(side, tree.depth, batch)
 
 
 class RowsByAncestor(Targets):
@@ -49,91 +55,104 @@ class RowsByAncestor(Targets):
 
     def __init__(self, wanted: TargetList, tree: Tree, labels: Labels) -> None:
         super().__init__(wanted)
-        self._own, theirs = _side(tree, labels, self._inward), _side(tree, labels, not self._inward)
+        self._tree, (self._own, theirs) = tree, _sides(labels, self._inward)
         blocks = self._in_blocks(wanted.members).astype(np.int32)
         places = np.argsort(blocks, axis=1)
+        vertices = np.take_along_axis(blocks, places, axis=1)
+        gaps = np.zeros((len(blocks), self.width + 1), np.int32)
+        is_pair = vertices[:, :-1] >= 0
+        gaps[:, 1:-1][is_pair] = tree.shared(vertices[:, :-1][is_pair], vertices[:, 1:][is_pair])
         height = tree.depth[blocks[blocks >= 0]].max(initial=0) + 1
-        self._columns = _Columns(
-            np.take_along_axis(blocks, places, axis=1),
-            np.zeros((len(blocks), self.width + 1), np.int32),
-            np.argsort(places, axis=1).astype(np.uint32),
-            # Rows a power of two apart would share a cache set.
-            np.empty((height, blocks.size | 16), theirs.distances.dtype),
-        )
-        _transpose(tree, theirs.distances, self._columns)
+        # Rows a power of two apart would share a cache set.
+        distances = np.empty((height, blocks.size | 16), theirs.distances.dtype)
+        for first, batch, whole in _in_batches(tree, theirs, vertices.ravel()):
+            _transpose(tree, batch, whole, first, distances)
+        slots = np.argsort(places, axis=1).astype(np.uint32)
+        self._columns = _Columns(vertices, gaps, slots, distances, theirs.no_way, 1 / labels.scale)
 
     def rows(self, sources: Array, blocks: Array) -> Array:
         out, best = np.empty((len(sources), self.width)), np.full(self.width, self._own.no_way)
-        _fill_rows(self._own, sources.astype(np.int32), blocks.astype(np.int64), self._columns, best, out)
+        blocks = blocks.astype(np.int64)
+        for first, batch, whole in _in_batches(self._tree, self._own, sources):
+            _fill_rows(self._tree, batch, whole, blocks[first:], self._columns, best, out[first:])
         return out
 
 
 class ClosestByAncestor(ByHub):
-    """Targets for `closest`, as hub labels of only the entries that can matter."""
+    """Targets for `closest`, as hub labels of only the entries that can matter, on the scale of those entries."""
 
     def __init__(self, wanted: TargetList, tree: Tree, labels: Labels, longest: float) -> None:
         """No finite entry is above `longest`."""
-        self._tree, self._entries, self._longest = tree, labels, longest
+        assert wanted.radius is not None
+        self._tree, self._scale, self._longest = tree, labels.scale, longest
+        self._own, self._theirs = _sides(labels, wanted.inward)
         self._is_one_block = wanted.width >= len(wanted.members)
         n = len(tree.depth)
-        super().__init__(wanted, n, self._target_labels, None)
-        self._leads = _Leads(self._index, np.empty(n, np.int32), np.empty(n))
+        super().__init__(wanted._replace(radius=wanted.radius * labels.scale), n, self._target_labels, None)
+        self._leads = _Leads(self._index, np.empty(n, np.int32), np.empty(n), self._finite_radius)
         _find_leads(tree, self._leads)
 
+    def _some_closest(self, sources: Array, blocks: Array, k: int) -> Found:
+        found = super()._some_closest(sources, blocks, k)
+        return found._replace(distances=found.distances / self._scale)
+
     def _target_labels(self, targets: Array, is_inward: bool) -> tuple[Bunches, Array]:
-        """The targets' labels. An ancestor needs only its k nearest, and those that rounding may tie with them."""
-        tree, order = self._tree, np.argsort(targets)
-        vertices, theirs = targets[order].astype(np.int32), _side(tree, self._entries, is_inward).distances
-        bunches, limits = self._room_for(vertices), np.full(len(tree.depth), self._finite_radius)
-        if self._is_one_block and self._k * len(limits) < len(bunches.hubs):
-            # The farthest of the nearest from each of k parts is at least as far as the kth nearest.
-            kth = np.zeros(len(limits))
-            for part in range(self._k):
-                least = np.full(len(limits), np.inf)
-                _find_least(tree, theirs, vertices[part :: self._k].copy(), least)
-                np.maximum(kth, least, out=kth)
+        """The targets' entries within the radius that can lead to one of a source's k nearest."""
+        order = np.argsort(targets)
+        vertices, limits = targets[order], np.full(len(self._tree.depth), self._finite_radius)
+        entry_count = self._tree.depth[vertices].sum(dtype=np.int64) + len(vertices)
+        if self._is_one_block and self._k * len(limits) < entry_count:
+            # An ancestor needs only its k nearest targets, and those that rounding may tie with them.
+            kth = self._bounds_of_kth(vertices)
             np.minimum(limits, kth + 1e-15 * (kth + self._longest), out=limits)
-        _list_within(tree, theirs, vertices, limits, bunches)
-        return bunches, inverse(order)
+        parts = [self._room_for(vertices[:0])]
+        for _, batch, whole in _in_batches(self._tree, self._theirs, vertices):
+            bunches = self._room_for(batch)
+            _list_within(self._tree, batch, whole, limits, bunches)
+            parts.append(bunches.head(len(batch)))
+        return stacked(parts), inverse(order)
+
+    def _bounds_of_kth(self, targets: Array) -> Array:
+        """For each ancestor, the farthest of the nearest from each of k parts. Its kth nearest is no farther."""
+        bounds = np.zeros(len(self._tree.depth))
+        for part in range(self._k):
+            least = np.full(len(bounds), np.inf)
+            for _, batch, whole in _in_batches(self._tree, self._theirs, targets[part :: self._k]):
+                _find_least(self._tree, batch, whole, least)
+            np.maximum(bounds, least, out=bounds)
+        return bounds
 
     def _source_labels(self, sources: Array, groups: Array, k: int) -> tuple[Bunches, Array]:
-        vertices, own = sources.astype(np.int32), _side(self._tree, self._entries, self._inward)
-        bunches = self._room_for(vertices)
-        _list_useful(own, vertices, groups, self._leads, k, self._finite_radius, bunches)
+        vertices = sources.astype(np.int32)
+        bunches, whole = self._room_for(vertices), whole_labels(self._own, self._tree.depth, vertices)
+        _list_useful(self._tree, vertices, whole, groups, self._leads, k, bunches)
         return bunches, np.arange(len(sources))
 
     def _room_for(self, vertices: Array) -> Bunches:
         """Room for the whole labels of some vertices. Pages that are never written cost nothing."""
         room = int(self._tree.depth[vertices].sum(dtype=np.int64)) + len(vertices)
-        distances = np.empty(room, self._entries.outward.dtype)
+        distances = np.empty(room, self._own.distances.dtype)
         return Bunches(np.zeros(len(vertices) + 1, np.int64), np.empty(room, np.uint32), distances)
 
     @property
     def _finite_radius(self) -> float:
         """The radius, but less than what stands for no way."""
-        return min(self._radius, float(self._entries.no_way) - 1)
+        return min(self._radius, float(self._own.no_way) - 1)
 
 
 @kernel
-def _transpose(tree: Tree, distances: Array, columns: _Columns) -> None:
-    for block in range(len(columns.vertices)):
-        vertices = columns.vertices[block]
-        for slot in range(len(vertices)):
-            vertex = vertices[slot]
-            if vertex < 0:
-                continue
-            if slot > 0:
-                columns.gaps[block, slot] = _shared(tree, vertices[slot - 1], vertex)
-            label = distances[tree.offsets[vertex] : tree.offsets[vertex + 1]]
-            for depth in range(len(label)):
-                columns.distances[depth, block * len(vertices) + slot] = label[depth]
+def _transpose(tree: Tree, vertices: Array, whole: WholeLabels, first_slot: int, by_depth: Array) -> None:
+    for i in range(len(vertices)):
+        for depth in range(tree.depth[vertices[i]] + 1 if vertices[i] >= 0 else 0):
+            by_depth[depth, first_slot + i] = whole.distances[whole.starts[i] + depth]
 
 
 @kernel
-def _fill_rows(own: _Side, sources: Array, blocks: Array, columns: _Columns, best: Array, out: Array) -> None:
+def _fill_rows(
+    tree: Tree, sources: Array, whole: WholeLabels, blocks: Array, columns: _Columns, best: Array, out: Array
+) -> None:
     """Fill each source's row. From its lowest ancestor up, each has a wider run of slots below it."""
-    tree, distances, no_way = own
-    width = len(best)
+    width, no_way = len(best), columns.no_way
     for i in range(len(sources)):
         source, vertices, gaps = sources[i], columns.vertices[blocks[i]], columns.gaps[blocks[i]]
         first = stop = np.searchsorted(vertices, source)
@@ -146,13 +165,13 @@ def _fill_rows(own: _Side, sources: Array, blocks: Array, columns: _Columns, bes
             while right > depth:
                 stop += 1
                 right = gaps[np.uint64(stop)]
-            near, run = distances[tree.offsets[source] + depth], best[first:stop]
+            near, run = whole.distances[whole.starts[i] + depth], best[first:stop]
             rest = columns.distances[depth, blocks[i] * width + first :]
             for j in range(len(run)):
                 run[j] = min(run[j], best.dtype.type(near + rest[j]))
         slots, answers = columns.slots[blocks[i]], out[i]
         for place in range(width):
-            answers[place] = best[slots[place]] if best[slots[place]] < no_way else np.inf
+            answers[place] = best[slots[place]] * columns.unit if best[slots[place]] < no_way else np.inf
         for slot in range(width):
             best[slot] = no_way
 
@@ -164,27 +183,27 @@ def _shared(tree: Tree, u: int, v: int) -> int:
 
 
 @kernel
-def _find_least(tree: Tree, distances: Array, vertices: Array, least: Array) -> None:
+def _find_least(tree: Tree, vertices: Array, whole: WholeLabels, least: Array) -> None:
     """Lower each ancestor's `least` to these vertices' entries for it."""
-    for vertex in vertices:
-        last = vertex
+    for i in range(len(vertices)):
+        last = vertices[i]
         while last >= 0:
             run = least[tree.top[last] : last + 1]
-            entries = distances[tree.offsets[vertex] + tree.depth[tree.top[last]] :]
+            entries = whole.distances[whole.starts[i] + tree.depth[tree.top[last]] :]
             for j in range(len(run)):
                 run[j] = min(run[j], entries[j])
             last = tree.above[last]
 
 
 @kernel
-def _list_within(tree: Tree, distances: Array, vertices: Array, limits: Array, bunches: Bunches) -> None:
+def _list_within(tree: Tree, vertices: Array, whole: WholeLabels, limits: Array, bunches: Bunches) -> None:
     """List the vertices' entries up to their ancestors' limits."""
     count = 0
     for i in range(len(vertices)):
         last = vertices[i]
         while last >= 0:
             top = tree.top[last]
-            run, entries = limits[top : last + 1], distances[tree.offsets[vertices[i]] + tree.depth[top] :]
+            run, entries = limits[top : last + 1], whole.distances[whole.starts[i] + tree.depth[top] :]
             for j in range(len(run)):
                 if entries[j] <= run[j]:
                     bunches.hubs[count], bunches.distances[count] = top + j, entries[j]
@@ -206,22 +225,22 @@ def _find_leads(tree: Tree, leads: _Leads) -> None:
 
 @kernel
 def _list_useful(
-    own: _Side, vertices: Array, groups: Array, leads: _Leads, k: int, radius: float, bunches: Bunches
+    tree: Tree, vertices: Array, whole: WholeLabels, groups: Array, leads: _Leads, k: int, bunches: Bunches
 ) -> None:
     """List the entries that may lead to one of the k nearest targets. Low ancestors tend to be near, and go first."""
-    tree, distances, index = own.tree, own.distances, leads.by_ancestor
+    distances, index = whole.distances, leads.by_ancestor
     count, line = 0, 64 // distances.itemsize
     for i in range(len(vertices)):
         later = vertices[min(i + 2 * _AHEAD, len(vertices) - 1)]
-        prefetch(tree.offsets, later)
+        prefetch(tree.depth, later)
         prefetch(leads.lowest, later)
-        soon = vertices[min(i + _AHEAD, len(vertices) - 1)]
-        for entry in range(tree.offsets[soon], tree.offsets[soon + 1], line):
-            prefetch(distances, entry)
-        limit, last = radius, leads.lowest[vertices[i]]
+        soon = min(i + _AHEAD, len(vertices) - 1)
+        for entry in range(0, tree.depth[vertices[soon]] + 1, line):
+            prefetch(distances, whole.starts[soon] + entry)
+        limit, last = leads.radius, leads.lowest[vertices[i]]
         while last >= 0:
             top = tree.top[last]
-            entries, least = distances[tree.offsets[vertices[i]] + tree.depth[top] :], leads.least[top:]
+            entries, least = distances[whole.starts[i] + tree.depth[top] :], leads.least[top:]
             for j in range(last - top, -1, -1):
                 near = float(entries[np.uint64(j)])
                 if near + least[np.uint64(j)] > limit:

@@ -36,9 +36,14 @@ class Tree(NamedTuple):
         return self.entries / max(len(self.depth), 1)
 
     @property
+    def height(self) -> int:
+        """The length of the longest label."""
+        return int(self.depth.max(initial=0)) + 1
+
+    @property
     def depth_bits(self) -> int:
         """The number of bits that hold the length of any label."""
-        return int(self.depth.max(initial=0) + 1).bit_length()
+        return self.height.bit_length()
 
     def runs(self) -> tuple[Array, Array]:
         """As compressed rows, the runs of numbers from each vertex's root down to itself: shift << depth_bits | stop.
@@ -51,11 +56,27 @@ class Tree(NamedTuple):
         _list_runs(self, offsets, self.depth_bits, runs)
         return offsets, runs
 
-    def ancestors(self) -> Array:
-        """The ancestor that each entry of each label is for."""
-        ancestors = np.empty(self.entries, np.uint32)
-        _list_ancestors(self, np.empty(self.depth.max(initial=0) + 1, np.uint32), ancestors)
+    def ancestors(self, skipped: Array) -> Array:
+        """The ancestor that each entry is for, of labels that lack so many entries at their starts."""
+        ancestors = np.empty(self.entries - skipped.sum(dtype=np.int64), np.uint32)
+        _list_ancestors(self, skipped, np.empty(self.height, np.uint32), ancestors)
         return ancestors
+
+    def with_ancestors(self, vertices: Array) -> Array:
+        """Some vertices and all their ancestors, ascending."""
+        is_marked = np.zeros(len(self.depth), np.bool_)
+        _mark_ancestors(self, vertices, is_marked)
+        return np.flatnonzero(is_marked)
+
+    def has_subtree_of(self, size: int) -> Array:
+        """Whether each vertex's subtree has at least so many vertices.
+
+        A subtree is a run of numbers, so it does if its root is an ancestor of the last of that many.
+        """
+        early = np.arange(max(len(self.depth) - size + 1, 0), dtype=np.int32)
+        is_large = np.zeros(len(self.depth), np.bool_)
+        is_large[: len(early)] = self.shared(early, early + (size - 1)) > self.depth[: len(early)]
+        return is_large
 
     def shared(self, these: Array, those: Array) -> Array:
         """The number of ancestors that each pair shares."""
@@ -81,12 +102,21 @@ def _find_runs(depth: Array, latest: Array, top: Array, above: Array) -> None:
 
 
 @kernel
-def _list_ancestors(tree: Tree, latest: Array, ancestors: Array) -> None:
+def _list_ancestors(tree: Tree, skipped: Array, latest: Array, ancestors: Array) -> None:
+    count = 0
     for vertex in range(len(tree.depth)):
         latest[tree.depth[vertex]] = vertex
-        own = ancestors[tree.offsets[vertex] : tree.offsets[vertex + 1]]
-        for depth in range(len(own)):
-            own[depth] = latest[depth]
+        for depth in range(skipped[vertex], tree.depth[vertex] + 1):
+            ancestors[count] = latest[depth]
+            count += 1
+
+
+@kernel
+def _mark_ancestors(tree: Tree, vertices: Array, is_marked: Array) -> None:
+    for vertex in vertices:
+        while vertex >= 0 and not is_marked[vertex]:
+            is_marked[vertex] = True
+            vertex = tree.above[vertex] if tree.top[vertex] == vertex else vertex - 1
 
 
 @kernel

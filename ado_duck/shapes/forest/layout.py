@@ -1,5 +1,6 @@
 """The declaration of forest."""
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 from ado_duck.shapes.common import exported
@@ -21,7 +22,7 @@ class _ForestLayout(Layout):
         parts = self._join_parts(blanks, limit) | {"length": "greatest(_ado_out.distance, _ado_in.distance)"}
         return self._joined_on_hubs(blanks, query, "entries", parts)
 
-    def exported_join(self, info: Info, vertices: str) -> ExportedJoin:
+    def exported_join(self, info: Info, vertices: str, keys: Mapping[str, str]) -> ExportedJoin:
         return exported.join_of_two_lists(vertices, "paths", "padded_paths", "greatest({}, {})")
 
 

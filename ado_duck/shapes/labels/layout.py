@@ -33,11 +33,11 @@ class _HubLayout(_LabelLayout):
     def label(self, blanks: Blanks) -> str:
         return blanks.render(self.section("directed_label" if blanks.info["directed"] else "label"))
 
-    def exported_join(self, info: Info, vertices: str) -> ExportedJoin:
+    def exported_join(self, info: Info, vertices: str, keys: Mapping[str, str]) -> ExportedJoin:
         return exported.join_of_bunches(info, vertices, exported.through_shared_hubs("all", "all"))
 
-    def _side(self, info: Info, is_inward: bool) -> dict[str, object]:
-        return {"table": exported.inward_bunches(info) if is_inward else "bunches"}
+    def _side(self, blanks: Blanks, ends: str, is_inward: bool) -> dict[str, object]:
+        return {"table": exported.inward_bunches(blanks.info) if is_inward else "bunches"}
 
 
 class _PivotLayout(_LabelLayout):
@@ -59,7 +59,7 @@ class _PivotLayout(_LabelLayout):
     def label(self, blanks: Blanks) -> str:
         return blanks.render(self.section("label"))
 
-    def exported_join(self, info: Info, vertices: str) -> ExportedJoin:
+    def exported_join(self, info: Info, vertices: str, keys: Mapping[str, str]) -> ExportedJoin:
         return exported.join_of_two_lists(vertices, "bunches", "pivots")
 
 

@@ -1,6 +1,7 @@
 """The declaration of matrix."""
 
 import math
+from collections.abc import Mapping
 
 from ado_duck.core import sql
 from ado_duck.shapes.layout import Blanks, ExportedJoin, Info, Layout, SetQuery
@@ -18,7 +19,7 @@ class _MatrixLayout(Layout):
     def between_sets(self, blanks: Blanks, query: SetQuery) -> str:
         return blanks.render("sets:by_pair", inner=self.distance(blanks, blanks.render("macros:stand_ins")))
 
-    def exported_join(self, info: Info, vertices: str) -> ExportedJoin:
+    def exported_join(self, info: Info, vertices: str, keys: Mapping[str, str]) -> ExportedJoin:
         place = sql.render(self.section("exported_place"))
         distance = sql.render(self.section("exported_distance"), place=place, block=BLOCK)
         block = sql.render(self.section("exported_block"), place=place, block_bits=BLOCK.bit_length() - 1)

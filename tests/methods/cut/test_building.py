@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ado_duck
-from ado_duck.methods.cut import customizing
+from ado_duck.methods.cut import parts
 from tests.support.databases import all_pairs, rows
 from tests.support.graphs import Sample, assert_promise, in_memory, sample, samples, seeds, streets
 
@@ -35,7 +35,7 @@ def test_threads_chunks_and_the_order_of_rows_change_no_answer(monkeypatch, weig
     graph, options = streets(weights, 900), {"method": "cut", "directed": directed}
     answers = in_memory(graph, **options)[1]
     assert_promise(answers, graph.truth(directed=directed), 1)
-    monkeypatch.setattr(customizing, "_CHUNK", 20)
+    monkeypatch.setattr(parts, "CHUNK", 20)
     turned = Sample(graph.n, *(column[::-1] for column in graph[1:]))
     np.testing.assert_array_equal(in_memory(turned, threads=3, **options)[1], answers)
 

@@ -66,7 +66,7 @@ static bool lacks(const Column *column, TypeId type, int32_t number) {
     return column->type == type && (uint32_t)number < column->row_count && !column->rows[number].items;
 }
 
-// Moves the rows' items into a block, and hashes them as ado_duck/shapes/checksums.py does.
+// Moves the rows' items into a block, and hashes them as ado_duck/oracles/checksums.py does.
 static struct Block *copied(Fed *fed, size_t count, size_t size) {
     size_t bytes = sizeof(struct Block);
     for (size_t i = 0; i < count; i++)

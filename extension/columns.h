@@ -13,7 +13,7 @@ typedef struct {
 } Row;
 
 typedef struct {
-    TypeId type; // INTEGER or DOUBLE for lists of those; BIGINT or VARCHAR for ids
+    TypeId type; // INTEGER or DOUBLE for lists of those; BIGINT or VARCHAR for single values
     uint32_t row_count, rows_fed;
     Row *rows; // by vertex number
     uint64_t checksum;
@@ -27,5 +27,5 @@ bool feed_column(Column *column, pthread_mutex_t *lock, uint32_t row_count, Vect
                  uint64_t count);
 void clear_column(Column *column);
 
-// As ado_duck/shapes/hashing.py.
+// As ado_duck/oracles/hashing.py.
 uint64_t hash_bytes(uint64_t state, const void *bytes, size_t count);

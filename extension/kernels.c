@@ -46,7 +46,7 @@
 #undef BYTES
 #endif
 
-#define KERNELS(prefix) {prefix##_least_sum, prefix##_least_at_shared_hub}
+#define KERNELS(prefix) {prefix##_least_sum, prefix##_least_at_shared_hub, prefix##_lower_label}
 #define INSTRUCTIONS(name) {#name, KERNELS(name##_integer), KERNELS(name##_double)}
 
 const InstructionSet *choose_instructions(void) {

@@ -16,6 +16,8 @@ typedef struct {
 typedef struct {
     double (*least_sum)(const char *these, const char *those, size_t count, uint64_t no_way);
     double (*least_at_shared_hub)(Bunch these, Bunch those, uint64_t no_way);
+    // Lowers the first lines of a label to `step` plus those of `onward`.
+    void (*lower_label)(char *label, const char *onward, size_t count, double step);
 } Kernels;
 
 typedef struct {

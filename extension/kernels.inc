@@ -44,6 +44,13 @@ TARGET static double NAME(least_sum)(const char *these, const char *those, size_
     return NAME(least_lane)(best, no_way);
 }
 
+TARGET static void NAME(lower_label)(char *label, const char *onward, size_t count, double step) {
+    Numbers *own = (void *)label;
+    const Numbers *rest = (const void *)onward;
+    for (size_t i = 0; i * LANES < count; i++)
+        own[i] = (Numbers)NAME(lesser)((Bits)own[i], (Bits)(rest[i] + (NUMBER)step));
+}
+
 // A merge that compares one of these hubs with a whole vector of those.
 TARGET static double NAME(least_at_shared_hub)(Bunch these, Bunch those, uint64_t no_way) {
     const NUMBER *near = (const void *)these.distances;

@@ -10,13 +10,13 @@ static const char INTEGER_IDS[] = "('TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 
 size_t column_count(const Description *is) {
     const Stored *columns = is->shape->columns;
     size_t count = 0;
-    while (count < MOST_COLUMNS && columns[count].table && (is->is_directed || !columns[count].is_inward))
+    while (count < MOST_COLUMNS && columns[count].table && (is->is_directed || columns[count].cells != INWARD_LISTS))
         count++;
     return 1 + count;
 }
 
 static Stored stored(const Description *is, size_t column) {
-    return column ? is->shape->columns[column - 1] : (Stored){"vertices", "vertex", false};
+    return column ? is->shape->columns[column - 1] : (Stored){"vertices", "vertex", ONE_NUMBER};
 }
 
 __attribute__((format(printf, 2, 3))) static void append(char *query, const char *format, ...) {
@@ -27,9 +27,9 @@ __attribute__((format(printf, 2, 3))) static void append(char *query, const char
     va_end(values);
 }
 
-static void append_feed(char *query, const Oracle *oracle, size_t column, const char *value) {
-    append(query, "SELECT _ado_ext_feed(%lld, %zu, _ado_count, number, %s) FROM %s_oracle.%s, _ado_vertices ",
-           (long long)oracle->handle, column, value, oracle->is.name, stored(&oracle->is, column).table);
+static void append_feed(char *query, const Oracle *oracle, size_t column, const char *value, const char *cast) {
+    append(query, "SELECT _ado_ext_feed(%lld, %zu, _ado_count, number, %s%s) FROM %s_oracle.%s, _ado_vertices ",
+           (long long)oracle->handle, column, value, cast, oracle->is.name, stored(&oracle->is, column).table);
 }
 
 void write_loading_query(char query[QUERY_SIZE], const Oracle *oracle, bool has_checksums) {
@@ -57,13 +57,14 @@ void write_loading_query(char query[QUERY_SIZE], const Oracle *oracle, bool has_
                "WHERE table_name = '%s' AND column_name = '%s'), ",
                column, is->name, stored(is, column).table, stored(is, column).column);
     append(query, "(SELECT count(_ado_cell) AS _ado_cells FROM (");
-    append_feed(query, oracle, 0, "TRY_CAST(vertex AS BIGINT)");
+    append_feed(query, oracle, 0, "TRY_CAST(vertex AS BIGINT)", "");
     append(query, "WHERE typeof(vertex) IN %s UNION ALL ", INTEGER_IDS);
-    append_feed(query, oracle, 0, "CAST(vertex AS VARCHAR)");
+    append_feed(query, oracle, 0, "CAST(vertex AS VARCHAR)", "");
     append(query, "WHERE typeof(vertex) NOT IN %s ", INTEGER_IDS);
     for (size_t column = 1; column < column_count(is); column++) {
         append(query, "UNION ALL ");
-        append_feed(query, oracle, column, stored(is, column).column);
+        Stored fed = stored(is, column);
+        append_feed(query, oracle, column, fed.column, fed.cells == ONE_NUMBER ? "::BIGINT" : "");
     }
     append(query, ") _ado_fed(_ado_cell))");
 }
@@ -78,7 +79,8 @@ static const char *check(const Oracle *oracle, const Tally *tally) {
         const Column *column = oracle->columns + i;
         if (column->row_count != tally->vertices || column->rows_fed != tally->vertices)
             return "rows are missing, hold NULL or have changed their type";
-        if (i && tally->vertices && column->type != INTEGER && column->type != DOUBLE)
+        bool has_lists = column->type == INTEGER || column->type == DOUBLE;
+        if (i && tally->vertices && (stored(&oracle->is, i).cells == ONE_NUMBER ? column->type != BIGINT : !has_lists))
             return "a column has changed its type";
         if (i < tally->checksum_count && (int64_t)(column->checksum & INT64_MAX) != tally->checksums[i])
             return "a table does not match its checksum";
@@ -96,8 +98,8 @@ static const char *build(Copy *copy, const Oracle *oracle, const Tally *tally) {
     copy->shape = allocate(&copy->arena, 1, shape->size);
     if (!copy->shape)
         return NO_MEMORY;
-    Parts parts = {oracle->columns + 1, (uint32_t)tally->vertices, oracle->is.is_directed,
-                   instructions_of(oracle->owner), &copy->arena};
+    Parts parts = {oracle->columns + 1, (uint32_t)tally->vertices,      oracle->is.is_directed,
+                   oracle->is.unit,     instructions_of(oracle->owner), &copy->arena};
     uint64_t entries = 0;
     problem = shape->build(memset(copy->shape, 0, shape->size), &parts, &entries);
     return problem || entries == (uint64_t)tally->entries ? problem : "entries are missing or added";

@@ -113,6 +113,7 @@ Description describe(const char *build_id, const char *name, const char *macro) 
     // Both go into SQL as they are.
     bool is_plain = copy_word(is.build_id, sizeof is.build_id, build_id, "0123456789abcdef") &&
                     copy_word(is.name, sizeof is.name, name, "abcdefghijklmnopqrstuvwxyz0123456789_");
+    is.unit = strstr(macro, "'0.0009765625'") ? 0.0009765625 : 1; // The macro scales its sums by the same.
     bool is_restricted = strstr(macro, "_ado_a.detour") != NULL;
     for (const Shape *const *shape = shapes; *shape && is_plain && !is_restricted; shape++)
         if (strstr(macro, (*shape)->mark)) {

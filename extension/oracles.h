@@ -19,6 +19,7 @@ typedef struct {
     char build_id[BUILD_ID_LENGTH + 1], name[NAME_SIZE];
     const Shape *shape; // NULL if the stored macro has to answer
     bool is_directed;
+    double unit;
 } Description;
 
 typedef struct Oracle {

@@ -4,24 +4,30 @@
 #include "ids.h"
 #include "kernels.h"
 
+// Where a macro has the marks of several, the last one counts.
 #define SHAPES(X) \
     X(cut_labels) \
+    X(compact_cut_labels) \
     X(hub_labels) \
     X(search)
 
 enum { MOST_COLUMNS = 8 };
 
-// A column of lists, in a table with one row for each vertex `number`.
+// Only a directed oracle has columns of inward lists, which come last.
+typedef enum { LISTS, INWARD_LISTS, ONE_NUMBER } Cells;
+
+// A column of a table with one row for each vertex `number`.
 typedef struct {
     const char *table, *column;
-    bool is_inward; // only a directed oracle has it. These come last
+    Cells cells;
 } Stored;
 
-// Every column has a row for each vertex, and lists of INTEGER or DOUBLE. Nothing else is known of the values.
+// Every column has a row for each vertex, of lists of INTEGER or DOUBLE or of one BIGINT. Nothing else is known.
 typedef struct {
     const Column *columns;
     uint32_t vertex_count;
     bool is_directed;
+    double unit; // the distance that an entry of 1 stands for
     const InstructionSet *instructions;
     Arena *arena;
 } Parts;

@@ -16,6 +16,8 @@ NAMES = [
     "cut_apart",
     "cut_streets",
     "cut_arcs",
+    "compact_tenths",
+    "compact_fine",
     "hub_streets",
     "hub_loose",
     "hub_long",

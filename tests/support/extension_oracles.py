@@ -5,7 +5,7 @@ import pyarrow as pa
 from tests.support.graphs import sample, streets
 
 CUT, HUBS, ONE_WAY = {"method": "cut"}, {"method": "pruned", "stretch": 1}, {"directed": True}
-SEARCH = {"method": "search"}
+COMPACT, SEARCH = {"compact": True}, {"method": "search"}
 _IDS = {
     "dense": "({} - 7)::INTEGER",
     "sparse": "(({} - 20)::HUGEINT * 9000000000000000)::BIGINT",
@@ -20,6 +20,10 @@ ORACLES = {
     "cut_apart": (sample("scattered", "huge range", 50), "text", CUT),
     "cut_streets": (streets("zeros", 90), "sparse", CUT | ONE_WAY),
     "cut_arcs": (sample("dense", "fractions", 40), "uuid", CUT | ONE_WAY),
+    "cut_fine": (streets("binary fractions", 90), "dense", CUT | ONE_WAY),
+    "compact_fine": (streets("binary fractions", 400), "dense", COMPACT | ONE_WAY),
+    "compact_tenths": (streets("tenths", 200), "text", COMPACT),
+    "compact_one": (sample("cycle", "equal", 1), "dense", COMPACT),
     "cut_one": (sample("cycle", "equal", 1), "unsigned", CUT),
     "hub_grid": (sample("grid", "integers", 900), "sparse", HUBS),
     "hub_tenths": (sample("sparse", "tenths", 600), "text", HUBS | ONE_WAY),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ado_duck.core.arrays import Array
 from ado_duck.core.execution.compiling import inlined, kernel, prefetch
-from ado_duck.shapes.cut.entries import Labels, Side, prefetch_exit_labels, whole_label
+from ado_duck.shapes.cut.entries import Labels, Side, prefetch_exit_labels, shared_entries
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
 BATCH = 512  # pairs
@@ -54,8 +54,7 @@ def compact_distances(
             _prefetch_stages(outward, plan[0, :count], plan[2], i)
             _prefetch_stages(inward, plan[1, :count], plan[2], i)
             if i >= 0:
-                near = whole_label(outward, plan[0, i], max(plan[2, i], 0), scratch[0])
-                far = whole_label(inward, plan[1, i], max(plan[2, i], 0), scratch[1])
+                near, far = shared_entries(labels, plan[0, i], plan[1, i], max(plan[2, i], 0), scratch)
                 best = least_sum(near, far, outward.no_way)
                 answer = best / labels.scale if best < outward.no_way else np.inf
                 out[first + i] = np.nan if plan[2, i] < 0 else answer

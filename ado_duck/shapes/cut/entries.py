@@ -56,12 +56,18 @@ def place_of(side: Side, vertex: Any, depth: int) -> int:
 
 
 @inlined
-def whole_label(side: Side, vertex: int, count: int, scratch: Array) -> Array:
-    """A vertex's first `count` entries. Unless they are all stored, they are written in `scratch`."""
-    if side.skipped[vertex] == 0:
-        return side.distances[side.offsets[vertex] : side.offsets[vertex] + count]
-    _write_label(side, vertex, scratch[:count])
-    return scratch[:count]
+def shared_entries(labels: Labels, u: int, v: int, count: int, scratch: Array) -> tuple[Array, Array]:
+    """The first `count` entries out of u, and those into v. Labels that are not whole are written in `scratch`."""
+    outward, inward = labels.outward, labels.inward
+    near = outward.distances[outward.offsets[u] : outward.offsets[u] + count]
+    far = inward.distances[inward.offsets[v] : inward.offsets[v] + count]
+    if outward.skipped[u]:
+        near = scratch[0, :count]
+        _write_label(outward, u, near)
+    if inward.skipped[v]:
+        far = scratch[1, :count]
+        _write_label(inward, v, far)
+    return near, far
 
 
 @inlined
@@ -87,7 +93,7 @@ def lower_label(label: Array, onward: Array, step: Any) -> None:
 
 @inlined
 def prefetch_exit_labels(side: Side, vertex: int, count: int) -> None:
-    """Start loading what `whole_label` reads last: the first `count` entries of the vertex or of its exits."""
+    """Start loading what `shared_entries` reads last: the first `count` entries of the vertex or of its exits."""
     line = 64 // side.distances.itemsize
     if side.skipped[vertex] == 0:
         for entry in range(side.offsets[vertex], side.offsets[vertex] + count + line - 1, line):

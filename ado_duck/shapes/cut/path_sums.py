@@ -8,7 +8,14 @@ from ado_duck.core.arrays import Array
 from ado_duck.core.execution.compiling import inlined, kernel, prefetch
 from ado_duck.shapes.common.network import ArcSums, Network, PairSums
 from ado_duck.shapes.cut.distances import BATCH, best_depth
-from ado_duck.shapes.cut.entries import Labels, Side, best_exit, place_of, prefetch_exit_labels, whole_label
+from ado_duck.shapes.cut.entries import (
+    Labels,
+    Side,
+    best_exit,
+    place_of,
+    prefetch_exit_labels,
+    shared_entries,
+)
 from ado_duck.shapes.cut.paths import Upward, find_exit, step_to_exit, step_up, upward_arcs
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
@@ -89,8 +96,7 @@ def _sum_at_best_ancestor(
             if i + _AHEAD < len(starts):
                 prefetch_exit_labels(outward, starts[i + _AHEAD], depths[i + _AHEAD])
                 prefetch_exit_labels(inward, ends[i + _AHEAD], depths[i + _AHEAD])
-            near = whole_label(outward, starts[i], depths[i], scratch.labels[0])
-            far = whole_label(inward, ends[i], depths[i], scratch.labels[1])
+            near, far = shared_entries(labels, starts[i], ends[i], depths[i], scratch.labels)
             depths[i] = best_depth(near, far, outward.no_way)
             prefetch(sums[0].of_entries, place_of(outward, starts[i], depths[i]))
             prefetch(sums[1].of_entries, place_of(inward, ends[i], depths[i]))

@@ -14,7 +14,7 @@ from ado_duck.core.graphs.compressed_rows import one_way
 from ado_duck.shapes.common.network import Arcs, Network, PathFinder
 from ado_duck.shapes.common.unpacking import Middles, Trail, add_arc, add_vertex, buffered_finder
 from ado_duck.shapes.cut.distances import best_depth
-from ado_duck.shapes.cut.entries import Labels, Side, best_exit, place_of, whole_label
+from ado_duck.shapes.cut.entries import Labels, Side, best_exit, place_of, shared_entries
 from ado_duck.shapes.cut.tree import Tree, shared_ancestors
 
 
@@ -104,11 +104,7 @@ def _follow_labels(
 @inlined
 def best_ancestor(tree: Tree, labels: Labels, u: int, v: int, scratch: Array) -> int:
     """The depth of the highest ancestor on a shortest path from u to v, or -1 if there is no path."""
-    shared = shared_ancestors(tree, u, v)
-    near, far = (
-        whole_label(labels.outward, u, shared, scratch[0]),
-        whole_label(labels.inward, v, shared, scratch[1]),
-    )
+    near, far = shared_entries(labels, u, v, shared_ancestors(tree, u, v), scratch)
     return best_depth(near, far, labels.outward.no_way)
 
 

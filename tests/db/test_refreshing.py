@@ -66,9 +66,16 @@ def shared():
 
 @pytest.mark.filterwarnings("ignore::ado_duck.AdoWarning")
 @settings(max_examples=60)
-@given(samples(60), st.booleans(), st.lists(st.sampled_from(CHANGES), min_size=1, max_size=6), seeds)
-def test_all_pairs_are_exact_after_any_changes_in_memory(shared, graph, directed, changes, seed):
-    oracle = first = ado_duck.build(shared, graph.table(), method="cut", directed=directed, overwrite=True)
+@given(
+    samples(60),
+    st.booleans(),
+    st.booleans(),
+    st.lists(st.sampled_from(CHANGES), min_size=1, max_size=6),
+    seeds,
+)
+def test_all_pairs_are_exact_after_any_changes_in_memory(shared, graph, directed, compact, changes, seed):
+    options = {"method": "cut", "directed": directed, "compact": compact}
+    oracle = first = ado_duck.build(shared, graph.table(), overwrite=True, **options)
     random, now = np.random.default_rng(seed), graph
     for change in changes:
         now = changed(now, change, random)
@@ -79,11 +86,13 @@ def test_all_pairs_are_exact_after_any_changes_in_memory(shared, graph, directed
 
 
 @pytest.mark.sql
-@pytest.mark.parametrize(("directed", "seed"), [(False, 1), (True, 2)])
-def test_the_stored_tables_follow_any_changes(con, directed, seed):
+@pytest.mark.parametrize(
+    ("directed", "compact", "seed"), [(False, False, 1), (True, False, 2), (True, True, 3)]
+)
+def test_the_stored_tables_follow_any_changes(con, directed, compact, seed):
     graph, random = streets("integers", 100), np.random.default_rng(seed)
     set_edges(con, graph)
-    ado_duck.build(con, "edges", method="cut", directed=directed)
+    ado_duck.build(con, "edges", method="cut", directed=directed, compact=compact)
     for change in ["close", *random.permutation(CHANGES)]:
         graph = changed(graph, change, random)
         set_edges(con, graph)

@@ -26,6 +26,7 @@ ORACLES = {
         "method := 'cut', directed := true, coordinates := 'places', edge_id := 'source', along := 'weight'",
         "path label route along line snap travel points",
     ),
+    "compacted": ("compact := true, directed := true", "path label"),
     "searched": ("method := 'search', directed := true", "path"),
     "pivots": ("method := 'thorup_zwick'", "path label cover_tree"),
     "trees": ("method := 'frt', trees := 2", ""),

@@ -15,6 +15,7 @@ ORACLES = {
     "pruned": {"stretch": 5},
     "named": {"source": "a", "target": "b", "weight": "weight"},
     "cut": {"method": "cut", "directed": True},
+    "compacted": {"compact": True, "directed": True},
     "placed": {
         "method": "cut",
         "coordinates": "places",

@@ -23,6 +23,8 @@ SETTINGS = {
     "directed": {"method": "pruned", "directed": True},
     "cut": {"method": "cut"},
     "cut, directed": {"method": "cut", "directed": True},
+    "compact": {"compact": True},
+    "compact, directed": {"compact": True, "directed": True},
     "cut, on a spanner": {"method": "cut", "spanner": 3},
     "search": {"method": "search"},
     "search, directed": {"method": "search", "directed": True},
@@ -56,7 +58,9 @@ def test_all_pairs(shared, graph, setting, seed):
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)
-@pytest.mark.parametrize("setting", ["exact", "stretch 3", "directed", "cut", "cut, directed"])
+@pytest.mark.parametrize(
+    "setting", ["exact", "stretch 3", "directed", "cut", "cut, directed", "compact, directed"]
+)
 def test_graphs_large_enough_for_shortcuts_of_shortcuts(shared, setting, weights):
     graph = streets(weights, 1600)
     oracle = build(shared, graph, setting)

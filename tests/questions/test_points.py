@@ -55,6 +55,7 @@ def test_snapping_and_travel_are_exact(con, centre, method):
     "options",
     [
         {"method": "cut"},
+        {"compact": True},
         {"method": "pruned"},
         {"method": "search"},
         *({"method": m, "directed": False} for m in ("thorup_zwick", "frt")),

@@ -13,6 +13,8 @@ from tests.support.towns import town, with_details
 SETTINGS = [
     {"method": "cut"},
     {"method": "cut", "directed": True},
+    {"compact": True},
+    {"compact": True, "directed": True},
     {"stretch": 1, "method": "pruned"},
     {"method": "pruned", "directed": True},
     {"method": "thorup_zwick"},
@@ -30,7 +32,7 @@ def test_along_is_the_sum_on_the_path_and_routes_name_its_edges(con, options):
         ("dense", "two scales"),
         ("grid", "tenths"),
     ]
-    if options["method"] == "search":  # of equally short paths, its stored macro may pick another
+    if options.get("method") == "search":  # of equally short paths, its stored macro may pick another
         kinds.insert(1, ("sparse", "fractions"))
     for seed, kind in enumerate(kinds):
         graph, edges = with_details(*kind, 40, seed)

@@ -21,6 +21,8 @@ SETTINGS = {
     "directed": {"directed": True},
     "cut": {"method": "cut"},
     "cut, directed": {"method": "cut", "directed": True},
+    "compact": {"compact": True},
+    "compact, directed": {"compact": True, "directed": True},
     "search": {"method": "search"},
     "search, directed": {"method": "search", "directed": True},
     "thorup_zwick": {"method": "thorup_zwick", "k": 3},

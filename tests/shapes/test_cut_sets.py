@@ -19,10 +19,19 @@ def ranked(distances, k, radius):
     ]
 
 
-@settings(max_examples=200)
-@given(samples(), st.booleans(), st.booleans(), st.integers(1, 5), st.sampled_from([7, 1000]), seeds)
-def test_blocks_of_targets_with_repeats_and_unknown_ones(graph, directed, inward, k, width, seed):
-    (built, answers), random = in_memory(graph, method="cut", directed=directed), np.random.default_rng(seed)
+@settings(max_examples=300)
+@given(
+    samples(),
+    st.booleans(),
+    st.booleans(),
+    st.booleans(),
+    st.integers(1, 5),
+    st.sampled_from([7, 1000]),
+    seeds,
+)
+def test_blocks_of_targets_with_repeats_and_unknown_ones(graph, directed, compact, inward, k, width, seed):
+    built, answers = in_memory(graph, method="cut", directed=directed, compact=compact)
+    random = np.random.default_rng(seed)
     assert_promise(answers, graph.truth(directed=directed), 1)
     count = len(built.order)
     sources, targets = (random.integers(-1, count, size).astype(np.int32) for size in (30, 3 * count + 1))
@@ -45,11 +54,19 @@ def test_blocks_of_targets_with_repeats_and_unknown_ones(graph, directed, inward
 
 @pytest.mark.sql
 @pytest.mark.parametrize(
-    ("weights", "directed"), [("zeros", False), ("integers", True), ("huge range", True)]
+    ("weights", "directed", "compact"),
+    [
+        ("zeros", False, False),
+        ("binary fractions", True, False),
+        ("huge range", True, False),
+        ("tenths", True, True),
+    ],
 )
-def test_the_stored_macros_on_a_town(con, weights, directed):
+def test_the_stored_macros_on_a_town(con, weights, directed, compact):
     graph, stored = streets(weights, 900), con.cursor()
-    oracle = ado_duck.build(con, graph.table(), vertices=graph.vertices(), method="cut", directed=directed)
+    oracle = ado_duck.build(
+        con, graph.table(), vertices=graph.vertices(), method="cut", directed=directed, compact=compact
+    )
     sources, targets = np.arange(0, 900, 23), np.arange(0, 900, 7)
     sets = f"{sources.tolist()}, {targets.tolist()}"
     for direction, ends in ("out", (np.c_[sources], targets)), ("in", (targets, np.c_[sources])):

@@ -17,6 +17,8 @@ from tests.support.graphs import sample
         {"stretch": 3},
         {"method": "cut"},
         {"method": "cut", "directed": True},
+        {"compact": True},
+        {"compact": True, "directed": True},
         {"method": "thorup_zwick", "k": 3},
         {"method": "baswana_kavitha", "stretch": 5},
         {"method": "thorup_zwick", "sources": pa.table({"id": [1, 5, 9]})},

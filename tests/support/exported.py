@@ -23,6 +23,8 @@ CASES = {
     "directed": ("UBIGINT", "zeros", {"directed": True}),
     "cut": ("VARCHAR", "fractions", {"method": "cut"}),
     "directed_cut": ("INTEGER", "integers", {"method": "cut", "directed": True}),
+    "compact": ("VARCHAR", "fractions", {"compact": True}),
+    "directed_compact": ("INTEGER", "binary fractions", {"compact": True, "directed": True}),
     "pivots": ("UUID", "ties", {"method": "thorup_zwick", "k": 3}),
     "forest": ("INTEGER", "fractions", {"method": "ramsey_frt", "k": 1}),
     "matrix": ("INTEGER", "tenths", {"method": "baswana_kavitha", "stretch": 2}),

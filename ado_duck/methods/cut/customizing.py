@@ -160,7 +160,7 @@ def least_core_subtree(tree: Tree) -> int:
 
     A larger one makes the core smaller, but gives the others more exits, which slows lookups. Long labels repay it.
     """
-    return 16 if tree.mean_size <= 160 else 32 if tree.mean_size <= 400 else 64
+    return int(np.clip(2 ** np.round(np.log2(max(tree.mean_size, 1) / 8)), 4, 64))
 
 
 def customize(

@@ -81,11 +81,14 @@ def test_a_graph_without_small_separators_is_refused(con):
 
 
 @pytest.mark.sql
-@pytest.mark.parametrize("weights", ["integers", "fractions"])
+@pytest.mark.parametrize("weights", ["binary fractions", "fractions"])
 @pytest.mark.parametrize("directed", [False, True])
-def test_the_flat_view_of_hub_labels_gives_the_answers(con, weights, directed):
+@pytest.mark.parametrize("compact", [False, True])
+def test_the_flat_view_of_hub_labels_gives_the_answers(con, weights, directed, compact):
     graph = streets(weights, 49)
-    ado_duck.build(con, graph.table(), vertices=graph.vertices(), method="cut", directed=directed)
+    ado_duck.build(
+        con, graph.table(), vertices=graph.vertices(), method="cut", directed=directed, compact=compact
+    )
     flat = """(SELECT vertex, unnest(hubs) AS hub, unnest(distances) AS distance
         FROM ado_oracle.vertices JOIN ado_oracle.{} USING (number))"""
     joined = f"""SELECT a.vertex, b.vertex, min(a.distance + b.distance)

@@ -25,11 +25,10 @@ def ends_at_barriers(ends: Array, is_barrier: Array) -> Array:
     return is_marked
 
 
-def ends_at_divides(ends: Array, is_local: Array, is_open: Array) -> Array:
-    """A mask of the ends at which streets for local traffic are parted, so that no route leads through.
+def ends_at_divides(ends: Array, is_local: Array) -> Array:
+    """A mask of the ends at which to part the streets for local traffic, so that no route leads through.
 
-    A divide lies halfway between two entrances, in segments. None is made that would keep anyone from anywhere.
-    `is_open` says whether each segment goes from its first end, and from its second.
+    A divide lies halfway between two entrances, in segments.
     """
     count = int(ends.max()) + 1
     entrance = np.full(count, -1, ends.dtype)
@@ -43,8 +42,24 @@ def ends_at_divides(ends: Array, is_local: Array, is_open: Array) -> Array:
 
     is_marked = np.zeros(ends.shape, np.bool_)
     is_marked[1] = is_local & (entrance[ends[0]] != entrance[ends[1]])
-    if is_marked.any():
-        parted = detached(ends, is_marked, count)
-        component = strong_components(int(parted.max()) + 1, parted[is_open], parted[::-1][is_open])
-        is_marked &= component[parted] == component[ends]
     return is_marked
+
+
+def harmless_divides(ends: Array, is_marked: Array, is_open: Array) -> Array:
+    """A mask of those marked ends whose detaching keeps nobody from anywhere.
+
+    `is_open` says whether each segment goes from its first end, and from its second.
+    """
+    if not is_marked.any():
+        return is_marked
+    parted = detached(ends, is_marked, int(ends.max()) + 1)
+    # Most nodes are mere bends. A run of segments through those leads where its two ends do, so one link will do.
+    is_bend = np.bincount(ends.ravel()) == 2
+    goes_on = (parted[1, :-1] == parted[0, 1:]) & is_bend[ends[0, 1:]]
+    goes_on &= (is_open[:, :-1] == is_open[:, 1:]).all(axis=0)
+    is_first, is_last = np.r_[True, ~goes_on], np.r_[~goes_on, True]
+    links, is_open = np.array([parted[0, is_first], parted[1, is_last]]), is_open[:, is_first]
+    component = strong_components(int(parted.max()) + 1, links[is_open], links[::-1][is_open])
+    is_harmless = is_marked.copy()
+    is_harmless[is_marked] = component[parted[is_marked]] == component[ends[is_marked]]
+    return is_harmless

@@ -17,7 +17,7 @@ from ado_duck.maps.osm.waits import junction_waits
 from ado_duck.maps.osm.workspace import Workspace
 
 # The peak of all steps, in bytes for each way that can be travelled and for each mention of a node by one.
-_WAY_BYTES, _MENTION_BYTES = 500, 100
+_WAY_BYTES, _MENTION_BYTES = 700, 120
 
 
 def tables_of_map(path: str, work: Workspace) -> tuple[pa.Table, pa.Table]:
@@ -43,7 +43,10 @@ def tables_of_map(path: str, work: Workspace) -> tuple[pa.Table, pa.Table]:
     release_memory()
 
     streets.delay[:] += junction_waits(streets, junctions, ways, work)
-    return make_tables(streets, junctions, ways, location, segment_nodes, work)
+    tables = make_tables(streets, junctions, ways, location, segment_nodes, work)
+    del streets, junctions, ways, location, segment_nodes
+    release_memory()  # Arrow's allocator frees only the pages of the thread that asks.
+    return tables
 
 
 def _lacks(path: str, lack: str) -> AdoError:

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array
-from ado_duck.maps.osm.barriers import detached, ends_at_barriers, ends_at_divides
+from ado_duck.maps.osm.barriers import detached, ends_at_barriers, ends_at_divides, harmless_divides
 from ado_duck.maps.osm.nodes import Nodes
 from ado_duck.maps.osm.objects import Marks, Ways
 from ado_duck.maps.osm.segments import Segments, headings
 from ado_duck.maps.osm.workspace import Workspace
 from ado_duck.maps.profiles import CLOSED, LOCAL
 
-_STAGE, _STEPS = "finding the map's junctions", 4
+_STAGE, _STEPS = "finding the map's junctions", 5
 
 
 class Streets(NamedTuple):
@@ -52,11 +52,11 @@ def cut_into_streets(
 ) -> tuple[Streets, Junctions]:
     """Return the streets that the segments form, and their junctions."""
     vertices = _vertices(ways, marks.access[nodes.tag_set], segments, work)
-    work.job.report(_STAGE, 2, _STEPS)
+    work.job.report(_STAGE, 3, _STEPS)
     arms = np.bincount(segments.nodes.ravel()).astype(np.int32)
     bounds = _street_bounds(segments.way, vertices.ends, arms[segments.nodes[0]])
     outer = np.array([bounds[:-1], bounds[1:] - 1])  # the segment at each end of each street
-    work.job.report(_STAGE, 3, _STEPS)
+    work.job.report(_STAGE, 4, _STEPS)
     lowest_node = int(segments.nodes.min())
     junctions, ends = _junctions(vertices, vertices.ends[[[0], [1]], outer], nodes.id, lowest_node, arms)
 
@@ -79,7 +79,9 @@ def _vertices(ways: Ways, access: Array, segments: Segments, work: Workspace) ->
     work.job.report(_STAGE, 1, _STEPS)
     is_local = ways.is_local[segments.way] | (access[segments.nodes] == LOCAL).any(axis=0)
     is_local &= work.profile["setting"]["through_seconds"] > 0
-    is_divide = ends_at_divides(joined, is_local, (segments.way_kmh > 0)[:, segments.way])
+    is_divide = ends_at_divides(joined, is_local)
+    work.job.report(_STAGE, 2, _STEPS)
+    is_divide = harmless_divides(joined, is_divide, (segments.way_kmh > 0)[:, segments.way])
     ends = detached(joined, is_divide, count + int(is_blocked.sum()))
     node = np.r_[np.arange(count, dtype=np.int32), segments.nodes[is_blocked], segments.nodes[is_divide]]
     return _Vertices(ends, node, np.array([joined[is_divide], ends[is_divide]]))

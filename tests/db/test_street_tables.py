@@ -1,6 +1,7 @@
 """A map's tables in the user's database: building, changing, replacing and dropping."""
 
 import math
+import string
 import warnings
 
 import duckdb
@@ -8,7 +9,8 @@ import pytest
 
 import ado_duck
 from ado_duck import AdoError, AdoWarning
-from ado_duck.db.storage import writing
+from ado_duck.core import sql
+from ado_duck.db.storage import street_tables, writing
 from tests.support import osm_files
 from tests.support.databases import one, rows, shell, snapshot
 from tests.support.settings import SETTINGS, configured
@@ -59,6 +61,29 @@ def test_build_update_refresh_and_export(town, tmp_path):
     assert (
         "OpenStreetMap contributors" in ado_duck.import_(ado_duck.connect(), tmp_path / "out").info["credit"]
     )
+
+
+def test_seconds_stay_on_their_grid_after_an_edit(con, town, monkeypatch):
+    monkeypatch.setattr(street_tables, "_ROWS_AT_ONCE", 3)
+    ado_duck.build(con, town)
+    con.execute("UPDATE ado_streets SET kmh = 7, delay = 0.1, metres = 100 * (edge % 2), closed = edge = 4")
+    found = rows(con, "SELECT 1024 * seconds FROM ado_streets ORDER BY edge")
+    assert found == [(52765,), (102,), (52765,), (math.inf,)]
+
+
+def test_tables_with_the_unrounded_seconds_of_earlier_releases_keep_working(con, town, monkeypatch):
+    with monkeypatch.context() as earlier:
+        formula = "CASE WHEN closed THEN 'Infinity'::DOUBLE ELSE delay + metres * 3.6::DOUBLE / kmh END"
+        earlier.setitem(sql._sections("osm"), "seconds", string.Template(formula))
+        ado_duck.build(con, town)
+    assert one(con, f"up_to_date FROM ado_verify(edges := '{town}')")
+    con.execute("UPDATE ado_streets SET kmh = 7, metres = 100")
+    con.execute("CALL ado_refresh()")
+    assert one(con, "ado_distance(1, 2)") == pytest.approx(360 / 7, rel=1e-12)
+    with pytest.warns(AdoWarning, match="kept as"):
+        con.execute(f"CALL ado_refresh(edges := '{town}')")
+    assert one(con, "1024 * ado_distance(1, 2) % 1") == 0
+    assert one(con, "up_to_date FROM ado_verify()")
 
 
 def test_a_newer_file_is_read_by_the_same_profile_and_changes_are_kept(con, town, tmp_path):

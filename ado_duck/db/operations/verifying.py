@@ -16,6 +16,7 @@ from ado_duck.db.operations.from_maps import read_if_map
 from ado_duck.db.session import job_for
 from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.db.storage.scope import Scope
+from ado_duck.db.storage.street_tables import StreetTables
 from ado_duck.errors import AdoError
 from ado_duck.inputs.matrices.graphs import complete_graph
 from ado_duck.inputs.reading import read_input
@@ -49,7 +50,9 @@ def verify(con: Connection, name: str, edges: Any = None) -> dict[str, Any]:
     recipe = recipe_of(oracle.info, database)
     try:
         with job_for(con) as job:
-            edges, recipe, _ = read_if_map(con, edges, recipe, job)
+            edges, recipe, street_map = read_if_map(con, edges, recipe, job)
+        if street_map is not None and (stored := StreetTables.read_by(con, database, oracle.info["name"])):
+            edges = stored.with_own_seconds(con, edges)
         up_to_date, detail = _compare(con, oracle, recipe, edges)
     except RefusedFile as error:
         up_to_date, detail = None, f"The input was not compared. {error}"

@@ -3,9 +3,12 @@
 A table's comment marks it as made here, and has a hash of its rows at that time.
 """
 
+import functools
 import itertools
 import re
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pyarrow as pa
 
 from ado_duck.core import sql
 from ado_duck.core.execution.job import Job
@@ -18,6 +21,7 @@ from ado_duck.inputs.sources.names import name_parts
 if TYPE_CHECKING:
     from ado_duck.maps.osm import StreetMap
 
+_ROWS_AT_ONCE = 8 * 122_880  # whole row groups of DuckDB's
 _COMMENT = "{credit}. Made by ado_duck, with the hash {hash}."
 _MARK = re.compile(_COMMENT.format(credit="(?P<credit>.*)", hash=r"(?P<hash>\d+)"))
 
@@ -79,10 +83,22 @@ class StreetTables(NamedTuple):
         con.execute(
             sql.render("osm:tables", streets=streets, junctions=junctions, seconds=sql.render("osm:seconds"))
         )
-        for place, table in (streets, rows.streets.drop_columns("seconds")), (junctions, rows.junctions):
-            insert(con, place, table, job)
-            comment = _COMMENT.format(credit=credit, hash=_hash(con, place))
-            con.execute(f"COMMENT ON TABLE {place} IS {sql.literal(comment)}")
+        _fill(con, streets, rows.streets.drop_columns("seconds"), credit, job, "storing the map's streets")
+        _fill(con, junctions, rows.junctions, credit, job, "storing the map's junctions")
+
+    def with_own_seconds(self, con: Connection, streets: pa.Table) -> pa.Table:
+        """Return a map's streets with the seconds that the stored table would give them.
+
+        The tables of earlier releases do not round them.
+        """
+        query = """
+            SELECT column_default FROM duckdb_columns() WHERE column_name = 'seconds'
+            AND lower(database_name) = lower(?) AND lower(schema_name) = lower(?) AND lower(table_name) = lower(?)"""
+        for (formula,) in sql.rows(con, query, [self.database, self.schema, self.names[0]]):
+            if formula is not None and "round" not in formula:
+                with sql.as_view(con, streets) as view:
+                    return sql.arrow(con, f"SELECT * REPLACE ({formula} AS seconds) FROM {view}")
+        return streets
 
     def drop_if_unused(self, con: Connection) -> None:
         """Drop the tables once their oracle is gone, unless they were changed or another oracle reads them."""
@@ -129,6 +145,18 @@ def credit_of(con: Connection, database: str, qualified: str | None) -> str | No
     *place, name = [database, *name_parts(qualified)][-3:]
     mark = len(place) == 2 and _MARK.fullmatch(_comments(con, *place).get(folded(name), ""))
     return mark["credit"] if mark else None
+
+
+def _fill(con: Connection, table: str, rows: pa.Table, credit: str, job: Job, stage: str) -> None:
+    """Insert the rows of a new table, and mark it as made here."""
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        job.report(stage, start, len(rows))
+        insert(con, table, rows.slice(start, _ROWS_AT_ONCE), job)
+    job.report(stage, len(rows), len(rows))
+    comment = _COMMENT.format(
+        credit=credit, hash=job.run(functools.partial(_hash, con, table), con.interrupt)
+    )
+    con.execute(f"COMMENT ON TABLE {table} IS {sql.literal(comment)}")
 
 
 def _inputs(con: Connection, database: str) -> dict[str, str | None]:

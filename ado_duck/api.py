@@ -293,9 +293,9 @@ def refresh(con: "DuckDBPyConnection", name: str = "ado", edges: Any = None) -> 
 
     Returns the row of ado_refresh. An `Oracle` from before keeps its answers; `load` gives the new one.
     """
+    from ado_duck.core.execution.job import unwatched
     from ado_duck.db.operations import refreshing
     from ado_duck.db.runtime.registering import session_of
-    from ado_duck.db.session import unwatched
     from ado_duck.db.storage.scope import Scope
     from ado_duck.inputs.sources.names import resolved_path_on
 

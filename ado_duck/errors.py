@@ -50,11 +50,12 @@ def damaged(name: str, reason: object, advice: str = "Build it again with overwr
 def too_large(need: str, size: float, limit: float, advice: str | None = None) -> AdoError:
     """The error for a build beyond its memory. `need` is the sentence up to the size."""
     return NoRoom(
-        f"{need} {_size(size)} of memory, and the limit is {_size(limit)}. Raise max_memory, whose default is "
-        f"DuckDB's memory_limit{f', or {advice}' if advice else ''}."
+        f"{need} {size_in_words(size)} of memory, and the limit is {size_in_words(limit)}. "
+        f"Raise max_memory, whose default is DuckDB's memory_limit{f', or {advice}' if advice else ''}."
     )
 
 
-def _size(byte_count: float) -> str:
+def size_in_words(byte_count: float) -> str:
+    """A number of bytes as DuckDB would show it."""
     power = min(max(int(byte_count).bit_length() - 1, 0) // 10, 4)
     return f"{byte_count / 1024**power:,.1f} {('B', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"

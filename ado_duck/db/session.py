@@ -10,24 +10,16 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from ado_duck.core import sql
-from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import in_memory
 from ado_duck.db.storage import catalog, claims
 from ado_duck.errors import AdoError
 
 if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
 
-Watch = Callable[[], None]  # Long work calls it often, and it raises once nobody waits for that work.
-
-# Connections share one copy of each build, for as long as any of them uses it.
-_in_memory: "weakref.WeakValueDictionary[str, Loaded]" = weakref.WeakValueDictionary()
 # For a build that was overwritten, the one that took its place. Only this process can have written to the file.
 _successors: dict[str, str] = {}
-
-
-def unwatched() -> None:
-    """The watch of work that nobody polls."""
 
 
 class Session:
@@ -71,7 +63,7 @@ class Session:
         with self._loading, sql.transaction(con):
             info = claims.read_info(con, database, name)
             tables = reading.stored(con, database, name, info)
-            oracle = _in_memory.get(info["build_id"]) or tables.oracle()
+            oracle = in_memory.get(info["build_id"]) or tables.oracle()
             oracle.info = tables.info  # An upgrade changes it, and keeps the build.
             if with_network and oracle.network is None:
                 oracle.network = tables.network(oracle)
@@ -108,7 +100,7 @@ class Session:
 
     def hold(self, database: str, name: str, oracle: "Loaded") -> "Loaded":
         """Keep an oracle in memory as the one of this name, and return it."""
-        self._held[database, name] = _in_memory[oracle.info["build_id"]] = oracle
+        self._held[database, name] = in_memory[oracle.info["build_id"]] = oracle
         return oracle
 
     def release(self, database: str, name: str) -> None:
@@ -119,8 +111,3 @@ class Session:
 def note_successor(old_builds: Iterable[str], build_id: str) -> None:
     """Let a new build answer the queries that began on those that it replaces."""
     _successors.update(dict.fromkeys(old_builds, build_id))
-
-
-def job_for(con: Connection, memory: float | None = None, watch: Watch = unwatched) -> Job:
-    """A job with the connection's threads, and by default its memory limit."""
-    return Job(sql.value(con, "current_setting('threads')"), memory or sql.memory_limit(con), watch)

@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 from ado_duck.core.arrays import Array
 from ado_duck.core.execution.job import Job, TooLarge
-from ado_duck.core.graphs.graph import Graph, check_size, graph_bytes
+from ado_duck.core.graphs.graph import Graph, graph_bytes
 from ado_duck.errors import NoRoom, too_large, warn
 from ado_duck.inputs.matrices import DistanceMatrix
 from ado_duck.inputs.matrices.graphs import complete_graph
@@ -71,8 +71,9 @@ def update(
 
 def _reserve(graph: Graph, job: Job) -> None:
     """Count the graph itself against the job's memory."""
-    check_size(len(graph.ids), len(graph.weights), job.memory)
-    job.reserved = graph_bytes(len(graph.ids), len(graph.weights))
+    job.reserve(graph_bytes(len(graph.ids), len(graph.weights)))
+    if job.reserved > job.memory:
+        raise too_large("The graph alone needs about", job.reserved, job.memory)
 
 
 def _is_left_to_us(options: Options) -> bool:

@@ -1,10 +1,12 @@
 """How an oracle was built: as its info row records it, and as the options to read its input again."""
 
 import json
+import os
 import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from ado_duck.checks import byte_count
 from ado_duck.core.sql import QUOTED, identifier
 from ado_duck.errors import damaged
 from ado_duck.methods import DEFAULT, METHODS
@@ -13,6 +15,7 @@ from ado_duck.options import OPTIONS, TABLE_OPTIONS, Options
 # This is among the recorded options while their names, and the input's, are those of another database.
 _IMPORTED = "imported"
 UNNAMED = True  # recorded for a table that had no name
+MEMORY_OVERRIDE = "ADO_DUCK_MAX_MEMORY"  # the environment variable that stands in for a recorded max_memory
 
 
 class Recipe(NamedTuple):
@@ -32,6 +35,14 @@ def recorded_options(options: Options, qualified: Callable[[Any], str | None]) -
         option: qualified(values[option]) or UNNAMED for option in TABLE_OPTIONS if values[option] is not None
     }
     return json.dumps({option: value for option, value in values.items() if value is not None})
+
+
+def recorded_memory(info: Mapping[str, Any]) -> float | None:
+    """The max_memory for loading and refreshing an oracle, if there is one."""
+    if override := os.environ.get(MEMORY_OVERRIDE):
+        return byte_count(MEMORY_OVERRIDE, override)
+    recorded: float | None = json.loads(info["options"] or "{}").get("max_memory")
+    return recorded
 
 
 def is_imported(info: Mapping[str, Any]) -> bool:
@@ -64,7 +75,7 @@ def recipe_of(info: Mapping[str, Any], database: str) -> Recipe:
         }
         values["weighted"] = info["weighted"] is not False and info["weight_column"] is not None
     values |= {"along": info["along_column"], "name": info["name"], "directed": bool(info["directed"])}
-    return Recipe(edges, Options(**values), unknown)
+    return Recipe(edges, Options(**values | {"max_memory": recorded_memory(info)}), unknown)
 
 
 def _values_in(options: str) -> dict[str, Any]:

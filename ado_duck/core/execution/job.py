@@ -12,7 +12,13 @@ from typing import Any, Self, TypeVar
 _Result = TypeVar("_Result")
 _QUIET_SECONDS = 1.0  # a build shorter than this shows no bar
 _CHUNKS_PER_THREAD = 4
-_POLL_SECONDS = 0.1  # between two looks at whether the build must end
+_POLL_SECONDS = 0.05  # between two looks at whether the build must end
+
+Watch = Callable[[], None]  # Long work calls it often, and it raises once nobody waits for that work.
+
+
+def unwatched() -> None:
+    """The watch of work that nobody polls."""
 
 
 class TooLarge(Exception):
@@ -30,6 +36,17 @@ class _Cancelled(Exception):
     """Nobody waits for the result any more."""
 
 
+class Gauge:
+    """Tells a job how much memory is really in use. This one measures nothing, and leaves the job to its estimates."""
+
+    def held(self) -> float:
+        """Return the bytes in use that cannot be given back."""
+        return 0.0
+
+    def check(self, expected: float) -> None:
+        """Make room for use to grow to `expected` bytes, and raise TooLarge if it has reached the limit."""
+
+
 class Job:
     """The resources of one build: its threads, its memory limit and its progress bar.
 
@@ -37,12 +54,13 @@ class Job:
     """
 
     def __init__(
-        self, threads: int = 1, memory: float = math.inf, watch: Callable[[], None] = lambda: None
+        self, threads: int = 1, memory: float = math.inf, watch: Watch = unwatched, gauge: Gauge | None = None
     ) -> None:
         """Start a job. `watch` is called often, from any thread, and may raise to end the build."""
         self.threads = threads
         self.memory = memory  # in bytes
-        self.reserved = 0.0  # the bytes of `memory` that the graph itself takes
+        self._gauge = gauge or Gauge()
+        self.reserved = self._gauge.held()  # the bytes of `memory` that are not free for the oracle's entries
         self._watch = watch
         self._has_failed = self._is_cancelled = False
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="ado_duck")
@@ -63,6 +81,10 @@ class Job:
         """The time since the job started."""
         return time.perf_counter() - self._started
 
+    def reserve(self, size: float = 0) -> None:
+        """Begin a stage: set aside what the process holds now, and `size` bytes more."""
+        self.reserved = self._gauge.held() + size
+
     def check(self, size: float = 0) -> None:
         """Raise if the build must end: it was cancelled, another thread failed, or it would not fit in memory.
 
@@ -75,6 +97,7 @@ class Job:
         self._watch()
         if size and self.reserved + size > self.memory:
             raise TooLarge(self.reserved + size)
+        self._gauge.check(self.reserved + size)
 
     def run(self, work: Callable[[], _Result], stop: Callable[[], None] | None = None) -> _Result:
         """Do the work on another thread, so that an interruption need not wait for a kernel or a statement.
@@ -85,6 +108,7 @@ class Job:
         try:
             while not wait([future], _POLL_SECONDS).done:
                 self._watch()
+                self._gauge.check(self.reserved)
         except BaseException:
             self._is_cancelled = True
             while stop is not None and not future.done():

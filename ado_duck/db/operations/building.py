@@ -6,12 +6,13 @@ from typing import Any
 import pyarrow as pa
 
 from ado_duck.core.arrays import Shortcuts
-from ado_duck.core.execution.job import Job
+from ado_duck.core.execution.job import Job, Watch, unwatched
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import job_for
 from ado_duck.db.operations.from_maps import read_for_build
 from ado_duck.db.operations.storing import store
-from ado_duck.db.session import Session, Watch, job_for, unwatched
+from ado_duck.db.session import Session
 from ado_duck.db.storage import claims
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import credit_of

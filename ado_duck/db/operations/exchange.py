@@ -7,8 +7,9 @@ from typing import Any
 from ado_duck.checks import choice
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import job_for
 from ado_duck.db.operations.storing import store
-from ado_duck.db.session import Session, job_for
+from ado_duck.db.session import Session
 from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.errors import AdoError
 from ado_duck.exports import DIALECTS, lookup

@@ -8,11 +8,13 @@ import duckdb
 
 from ado_duck.checks import oracle_name
 from ado_duck.core import sql
+from ado_duck.core.execution.job import Watch
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import in_memory, job_on
 from ado_duck.db.operations.from_maps import MapInput, read_if_map
 from ado_duck.db.operations.storing import store
 from ado_duck.db.operations.updating import updated
-from ado_duck.db.session import Session, Watch, job_for
+from ado_duck.db.session import Session
 from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables
@@ -38,10 +40,9 @@ def refresh(
     """
     database, name = catalog.current_database(con), oracle_name(name)
     catalog.check_writable(con, database)
-    with job_for(con, watch=watch) as job:
+    with job_on(con, claims.read_info(con, database, name), watch) as job:
         old = session.load(con, database, name, with_network=True)
         recipe = recipe_of(old.info, database)
-        job.memory = recipe.options.max_memory or job.memory
         if not is_other:
             _check_input(con, old.info, recipe, scope, is_read=edges is not None)
         edges, recipe, street_map = read_if_map(con, edges, recipe, job)
@@ -89,7 +90,7 @@ def reweighted(con: Connection | None, old: Loaded, edges: Any) -> Loaded:
         if con is None or not sql.is_open(con):
             con = stack.enter_context(contextlib.closing(duckdb.connect()))
         recipe = recipe_of(old.info, catalog.current_database(con))
-        job = stack.enter_context(job_for(con, recipe.options.max_memory))
+        job = stack.enter_context(job_on(con, old.info))
         edges, recipe, _ = read_if_map(con, resolved_path_on(con, edges), recipe, job)
         new, changes, _ = updated(con, old, recipe, edges, job)
         if new is not None:
@@ -100,6 +101,7 @@ def reweighted(con: Connection | None, old: Loaded, edges: Any) -> Loaded:
         )
     if new is not None:
         new.info |= times(job.seconds) | {"qualified_input": None}
+        in_memory[new.info["build_id"]] = new  # so that later work counts it
     return new or old
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from ado_duck.checks import oracle_name
 from ado_duck.core import sql
-from ado_duck.core.execution.job import Job
+from ado_duck.core.execution.job import Job, Watch, unwatched
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import job_for
 from ado_duck.db.operations.storing import replace
-from ado_duck.db.session import Watch, job_for, unwatched
 from ado_duck.db.storage import catalog, claims, reading, removing, writing
 from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES
 

@@ -11,9 +11,9 @@ from ado_duck.core import sql
 from ado_duck.core.graphs.changes import changes_between
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import job_for
 from ado_duck.db.operations.building import stored_coordinates
 from ado_duck.db.operations.from_maps import read_if_map
-from ado_duck.db.session import job_for
 from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables

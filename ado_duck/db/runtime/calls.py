@@ -9,10 +9,12 @@ import pyarrow as pa
 
 from ado_duck.checks import oracle_name
 from ado_duck.core import sql
+from ado_duck.core.execution.job import Watch
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import job_for
 from ado_duck.db.runtime.collector import Collector
 from ado_duck.db.runtime.tasks import Tasks
-from ado_duck.db.session import Session, Watch, job_for
+from ado_duck.db.session import Session
 from ado_duck.db.storage import catalog
 from ado_duck.db.storage.scope import Scope
 from ado_duck.errors import AdoError

@@ -16,8 +16,9 @@ from ado_duck.checks import as_number
 from ado_duck.core import id_types, sql
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection, identifier
+from ado_duck.db.jobs import job_for
 from ado_duck.db.runtime.collector import Collector
-from ado_duck.db.session import Session, job_for
+from ado_duck.db.session import Session
 from ado_duck.errors import AdoError
 from ado_duck.inputs.columns.roles import find_ends
 from ado_duck.inputs.sources.capture import Captured

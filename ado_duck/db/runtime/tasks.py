@@ -9,7 +9,7 @@ from concurrent import futures
 from typing import Any
 
 from ado_duck.core.execution.interrupts import noticing_ctrl_c
-from ado_duck.db.session import Watch
+from ado_duck.core.execution.job import Watch
 from ado_duck.errors import AdoError
 
 _POLL = 0.1  # seconds

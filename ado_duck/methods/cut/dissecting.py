@@ -50,13 +50,20 @@ def dissect(graph: Neighbours, job: Job, max_width: float = np.inf) -> Array | N
         np.empty((_CORNERS, n), np.int32), np.empty(2 * n, np.uint32), *np.empty((6, n), np.uint32)
     )
     vertices, is_cut, separators = np.arange(n), np.zeros(n, np.bool_), []
+    whole_work = _work_left(np.array([max(n, 1)]))
     while not is_cut.all():
         graph, order, starts = _cells_without(graph, is_cut)
         vertices, is_cut = vertices[order], np.zeros(len(order), np.bool_)
+        job.report("ordering vertices", whole_work - _work_left(np.diff(starts)), whole_work)
         if not _separate_on_threads(graph, starts, float(max_width), scratch, is_cut, job):
             return None
         separators.append(vertices[is_cut])
     return np.concatenate(separators) if separators else vertices
+
+
+def _work_left(cell_sizes: Array) -> int:
+    """Estimate the work of dissecting some cells: each round passes over a cell, and about halves it."""
+    return int(cell_sizes @ np.log2(cell_sizes))
 
 
 def _cells_without(graph: Neighbours, is_cut: Array) -> tuple[Neighbours, Array, Array]:

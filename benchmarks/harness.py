@@ -33,6 +33,8 @@ class Bench:
     data: Path
     scratch: Path
     plots: Path | None
+    country: Path | None  # a large map
+    memory_limit: str  # for building it
 
     def graph(self, name: str) -> Graph:
         return read_input(duckdb.connect(), self.data / FILES[name], Options(directed=False))[0]

@@ -46,7 +46,7 @@ def run(bench: Bench) -> None:
 
 
 def compare(bench: Bench, title: str, file: Path, profile: str, small: Path) -> None:
-    theirs = timed(lambda: osrm(bench, file, profile))[0]
+    theirs = timed(lambda: osrm(bench, file, profile, "osrm-contract"))[0]
     ours = build(bench, file, profile, small)["seconds"]
     whole = timed(lambda: build(bench, file, profile))[0]
     report(f"{title}: OSRM's extract and contract", theirs, "s")
@@ -59,15 +59,15 @@ def build(bench: Bench, file: Path, profile: str, *first: Path, method: str = ""
     return json.loads(python(_BUILD, bench.path(), THREADS, file, profile, method, *first))
 
 
-def osrm(bench: Bench, file: Path, profile: str) -> None:
-    """The package is not imported, so its wheel for Python 3.12 will do on any path."""
+def osrm(bench: Bench, file: Path, profile: str, *later_programs: str) -> None:
+    """Run osrm-extract and some other programs. The package is not imported, so any Python can use its wheel."""
     package = importlib.util.find_spec("osrm")
     if package is None:
         raise SystemExit("This case needs osrm-bindings: see docs/performance.md.")
     home, copy = Path(package.origin).parent, shutil.copyfile(file, bench.scratch / "peer.osm.pbf")
     for program, *arguments in (
         ("osrm-extract", "--profile", home / "share" / "profiles" / f"{profile}.lua", copy),
-        ("osrm-contract", bench.scratch / "peer.osrm"),
+        *((program, bench.scratch / "peer.osrm") for program in later_programs),
     ):
         subprocess.run(
             [home / "bin" / program, f"--threads={THREADS}", *arguments], capture_output=True, check=True

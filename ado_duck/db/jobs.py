@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import threading
 import time
 import weakref
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from ado_duck.core import sql
 from ado_duck.core.execution import memory
 from ado_duck.core.execution.job import Gauge, Job, TooLarge, Watch, unwatched
 from ado_duck.core.sql import Connection
+from ado_duck.db.buffers import Buffers
 from ado_duck.errors import NoRoom, size_in_words, too_large
 from ado_duck.oracles.info import Info
 from ado_duck.oracles.recipe import MEMORY_OVERRIDE, recorded_memory
@@ -22,14 +22,13 @@ if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
 
 _BARE_PROCESS = 2**28  # about the bytes of Python with DuckDB and the kernels
-_WORKING_BUFFERS = 2**25  # the bytes for each thread that DuckDB keeps when it gives up its other buffers
+_BUFFERS_SHARE = 0.7  # of the memory that DuckDB takes, as its allocator keeps more than it counts
 _HIGH_WATER = 0.9  # the share of the limit from which memory is given back
 _SAFE_SHARE = 0.95  # of the limit, at which growth is stopped, and of the machine's memory
 _LOOK_SECONDS, _RELIEF_SECONDS = 0.01, 0.5  # the least time between two measurements, and two reliefs
 
 # Connections share one copy of each build, by its id, for as long as any of them uses it.
 in_memory: "weakref.WeakValueDictionary[str, Loaded]" = weakref.WeakValueDictionary()
-_changing_limit = threading.Lock()  # No job may read DuckDB's limit while another has lowered it.
 
 
 @contextlib.contextmanager
@@ -40,18 +39,24 @@ def job_for(
 
     Without `max_memory`, or without `is_strict`, the data of the user's own program is not counted.
     """
-    with _changing_limit:
-        threads, limit = sql.value(con, "current_setting('threads')"), max_memory or sql.memory_limit(con)
+    threads = sql.value(con, "current_setting('threads')")
     with contextlib.closing(con.cursor()) as cursor:
-        gauge = None
+        buffers, gauge = Buffers(cursor, threads), None
+        limit = max_memory or buffers.users_limit()
         if limit > _BARE_PROCESS:  # A smaller limit can only be meant for the oracle itself.
-            gauge = _ProcessGauge(cursor, threads, limit, counts_all=is_strict and max_memory is not None)
+            gauge = _ProcessGauge(buffers, limit, counts_all=is_strict and max_memory is not None)
             limit = gauge.limit
         try:
             with Job(threads, limit, watch, gauge) as job:
                 yield job
         except (NoRoom, TooLarge, MemoryError) as error:
             raise _explained(error, limit, gauge) from None
+        except duckdb.OutOfMemoryException:
+            if not buffers.is_confined:
+                raise
+            raise _explained(TooLarge(limit), limit, gauge) from None
+        finally:
+            buffers.restore()
 
 
 @contextlib.contextmanager
@@ -85,23 +90,23 @@ def _explained(error: Exception, limit: float, gauge: "_ProcessGauge | None") ->
 class _ProcessGauge(Gauge):
     """Measures the process against a limit, and has DuckDB and the allocators give back memory close to it."""
 
-    def __init__(self, cursor: Connection, threads: int, limit: float, counts_all: bool) -> None:
-        self._cursor, self._least_buffers = cursor, threads * _WORKING_BUFFERS
+    def __init__(self, buffers: Buffers, limit: float, counts_all: bool) -> None:
+        self._buffers = buffers
         self._copies_bytes = memory.array_bytes(copy() for copy in in_memory.valuerefs())
-        self._spare_buffers = 0.0
-        self._looked = self._relieved = -math.inf
-        self._excused = 0.0
+        self._excused = 0.0  # the user's own data
         if not counts_all:
-            ours = _BARE_PROCESS + self._copies_bytes + self._buffers()
+            ours = _BARE_PROCESS + self._copies_bytes + buffers.size()
             self._excused = max(memory.resident_bytes() - ours, 0)
         self._ceiling = _SAFE_SHARE * memory.machine_ceiling() - self._excused
         self.limit = min(limit, self._ceiling)
         self._at_start = self._counted()
+        self._spare_buffers = self._inserted = 0.0
+        self._looked = self._relieved = -math.inf
 
     def held(self) -> float:
         if self._counted() > self.limit / 4:
             memory.release_memory()
-        self._spare_buffers = max(self._buffers() - self._least_buffers, 0)
+        self._spare_buffers = self._buffers.spare()
         return max(self._counted() - self._spare_buffers, 0)
 
     def check(self, expected: float) -> None:
@@ -109,12 +114,18 @@ class _ProcessGauge(Gauge):
             self._relieve()
         if (now := time.monotonic()) < self._looked + _LOOK_SECONDS:
             return
-        self._looked, counted = now, self._counted()
+        self._looked = now
         is_due = now > self._relieved + _RELIEF_SECONDS
-        if counted > (_HIGH_WATER if is_due else _SAFE_SHARE) * self.limit:
+        if self._counted() > (_HIGH_WATER if is_due else _SAFE_SHARE) * self.limit:
             self._relieve()
             if (counted := self._counted()) > _SAFE_SHARE * self.limit:
                 raise TooLarge(max(counted, self.limit))
+
+    def before_insert(self, size: float) -> None:
+        # DuckDB holds two copies of rows as it takes them, and a third as it commits them.
+        self._inserted += size
+        if self._counted() + 2 * size + self._inserted > _HIGH_WATER * self.limit:
+            self._confine_buffers()
 
     def notes(self) -> list[str]:
         """Return the sentences that help to understand a refusal."""
@@ -129,19 +140,17 @@ class _ProcessGauge(Gauge):
     def _counted(self) -> float:
         return memory.resident_bytes() - self._excused
 
-    def _buffers(self) -> float:
-        with _changing_limit:
-            return float(sql.value(self._cursor, "sum(memory_usage_bytes) FROM duckdb_memory()"))
-
     def _relieve(self) -> None:
-        """Give back what only serves as a cache. DuckDB does so when its limit is lowered, even for a moment."""
-        if self._buffers() > self._least_buffers:
-            # It refuses if its settings are locked, or a query is using the buffers.
-            with _changing_limit, contextlib.suppress(duckdb.Error):
-                limit = sql.memory_limit(self._cursor)
-                self._cursor.execute(f"SET memory_limit = '{min(self._least_buffers, limit):.0f}B'")
-                # The setting is shown rounded down, and so is put back as the least value that shows the same.
-                restored = f"{math.ceil(limit) + 1}B" if limit < 2**63 else "-1"
-                self._cursor.execute(f"SET memory_limit = '{restored}'")
+        """Give back what only serves as a cache."""
+        if self._inserted:
+            self._confine_buffers()
+        else:
+            self._buffers.shed()
         memory.release_memory()
         self._spare_buffers, self._relieved = 0.0, time.monotonic()
+
+    def _confine_buffers(self) -> None:
+        """Leave DuckDB only a share of the room that the rest of the process does not take."""
+        memory.release_memory()
+        others = self._counted() - self._buffers.size()
+        self._buffers.confine(_BUFFERS_SHARE * (_HIGH_WATER * self.limit - others))

@@ -22,7 +22,7 @@ def test_the_call_returns_the_oracles_row(con):
     row = dict(zip([column[0] for column in result.description], result.fetchall()[0], strict=True))
     expected = {
         "name": "roads", "method": "pruned", "stretch": 3, "k": 2, "directed": False, "vertices": 5, "edges": 3,
-        "source_column": "source", "target_column": "target", "weight_column": "weight", "seed": 5, "format_version": 3,
+        "source_column": "source", "target_column": "target", "weight_column": "weight", "seed": 5, "format_version": 4,
     }  # fmt: skip
     assert expected.items() <= row.items()
     assert row["entries"] == one(con, "sum(len(hubs)) FROM roads_oracle.bunches")

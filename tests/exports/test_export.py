@@ -14,6 +14,7 @@ from ado_duck import AdoError
 from ado_duck.db.operations import exchange
 from ado_duck.exports.folder import staged
 from ado_duck.methods import METHODS
+from ado_duck.oracles.info import FORMAT_VERSION
 from tests.support.command_line import run
 from tests.support.databases import one, rows, snapshot
 from tests.support.exported import CASES, SEARCHED, exported
@@ -58,7 +59,10 @@ def test_export_and_import_upgrade_the_first_format(tmp_path):
     with ado_duck.connect(old_database(1, tmp_path)) as con:
         for (name,) in rows(con, "SELECT name FROM ado_oracles()"):
             ado_duck.export(con, tmp_path / name, name)
-            assert ado_duck.import_(con, tmp_path / name, overwrite=True).info["format_version"] == 3
+            assert (
+                ado_duck.import_(con, tmp_path / name, overwrite=True).info["format_version"]
+                == FORMAT_VERSION
+            )
         assert_whole(con)
         assert one(con.cursor(), "exact_path(3, 47)[-1]") == 47
 
@@ -67,7 +71,7 @@ def test_an_earlier_export_is_stored_in_the_current_format(tmp_path, monkeypatch
     monkeypatch.setattr("ado_duck.exports.tables.FORMAT_VERSION", 2)
     with ado_duck.connect(old_database(2, tmp_path)) as con:
         ado_duck.export(con, tmp_path / "out", "exact")
-        assert ado_duck.import_(con, tmp_path / "out", "copy").info["format_version"] == 3
+        assert ado_duck.import_(con, tmp_path / "out", "copy").info["format_version"] == FORMAT_VERSION
         assert one(con, "intact AND detail NOT LIKE '%ado_upgrade%' FROM ado_verify('copy')")
 
 

@@ -23,7 +23,7 @@ def test_answers_stay_the_same(weights, directed):
     pairs = np.random.default_rng(0).integers(-1, graph.n, size=(2, 20_000), dtype=np.int32)
     for sources, targets in pairs, (pairs[0], pairs[0]):
         plain = hubs.HubLabels(built.shape.bunches, directed)
-        plain._untried.clear()
+        plain._top_token.clear()
         np.testing.assert_array_equal(
             built.shape.distances(sources, targets), plain.distances(sources, targets)
         )

@@ -46,6 +46,9 @@ class Gauge:
     def check(self, expected: float) -> None:
         """Make room for use to grow to `expected` bytes, and raise TooLarge if it has reached the limit."""
 
+    def before_insert(self, size: float) -> None:
+        """See to it that the database stays within the limit as it takes rows of this many bytes."""
+
 
 class Job:
     """The resources of one build: its threads, its memory limit and its progress bar.
@@ -59,8 +62,8 @@ class Job:
         """Start a job. `watch` is called often, from any thread, and may raise to end the build."""
         self.threads = threads
         self.memory = memory  # in bytes
-        self._gauge = gauge or Gauge()
-        self.reserved = self._gauge.held()  # the bytes of `memory` that are not free for the oracle's entries
+        self.gauge = gauge or Gauge()
+        self.reserved = self.gauge.held()  # the bytes of `memory` that are not free for the oracle's entries
         self._watch = watch
         self._has_failed = self._is_cancelled = False
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="ado_duck")
@@ -83,7 +86,7 @@ class Job:
 
     def reserve(self, size: float = 0) -> None:
         """Begin a stage: set aside what the process holds now, and `size` bytes more."""
-        self.reserved = self._gauge.held() + size
+        self.reserved = self.gauge.held() + size
 
     def check(self, size: float = 0) -> None:
         """Raise if the build must end: it was cancelled, another thread failed, or it would not fit in memory.
@@ -97,7 +100,7 @@ class Job:
         self._watch()
         if size and self.reserved + size > self.memory:
             raise TooLarge(self.reserved + size)
-        self._gauge.check(self.reserved + size)
+        self.gauge.check(self.reserved + size)
 
     def run(self, work: Callable[[], _Result], stop: Callable[[], None] | None = None) -> _Result:
         """Do the work on another thread, so that an interruption need not wait for a kernel or a statement.
@@ -108,7 +111,7 @@ class Job:
         try:
             while not wait([future], _POLL_SECONDS).done:
                 self._watch()
-                self._gauge.check(self.reserved)
+                self.gauge.check(self.reserved)
         except BaseException:
             self._is_cancelled = True
             while stop is not None and not future.done():

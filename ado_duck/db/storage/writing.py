@@ -53,6 +53,7 @@ def free_room(con: Connection, database: str) -> None:
 
 def insert(con: Connection, table: str, rows: pa.Table, job: Job) -> None:
     """Add rows to a table, in a way that the job can interrupt."""
+    job.gauge.before_insert(rows.nbytes)
     with sql.as_view(con, rows) as view:
         job.run(functools.partial(con.execute, f"INSERT INTO {table} BY NAME FROM {view}"), con.interrupt)
 

@@ -16,11 +16,10 @@ def with_ends_as_columns(given: Any, options: Options) -> Any:
 
     Geometries are dropped, unless the build has coordinates. Anything but a pandas object comes back as it is.
     """
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(given, pandas.DataFrame | pandas.Series):
+    if not any(is_instance(given, "pandas", kind) for kind in ("DataFrame", "Series")):
         return given
     if options.coordinates is None:
-        frame = pandas.DataFrame(given)
+        frame = sys.modules["pandas"].DataFrame(given)
         frame = frame.drop(columns=_geometry_columns(frame))
     else:
         frame = with_geometries_as_bytes(given)

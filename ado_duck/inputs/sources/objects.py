@@ -57,16 +57,15 @@ def adjacency_of(given: Any, wanted: bool | None) -> EdgeFile | None:
 
 def edges_of(given: Any, memory: float, options: Options) -> EdgeFile | None:
     """The edges of a SciPy sparse matrix or a NetworkX graph, and None for anything else."""
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse and sparse.issparse(given):
+    if any(is_instance(given, "scipy.sparse", kind) for kind in ("sparray", "spmatrix")):
         return _sparse_edges(given, memory)
     return networkx_edges(given, options) if is_instance(given, "networkx", "Graph") else None
 
 
 def is_instance(given: Any, library: str, kind: str) -> bool:
     """Whether `given` is of the class `kind` of a library, which is not imported for this."""
-    module = sys.modules.get(library)
-    return module is not None and isinstance(given, getattr(module, kind))
+    # A module that another thread is still importing lacks the class, of which `given` then cannot be.
+    return isinstance(given, getattr(sys.modules.get(library), kind, ()))
 
 
 def _sparse_edges(matrix: Any, memory: float) -> EdgeFile:

@@ -24,7 +24,8 @@ from ado_duck.shapes.cut.labels import CutLabels
 from ado_duck.shapes.cut.tree import Tree
 
 _LARGE = 2**30  # bytes of whole labels, above which compact ones are the default
-_PEAK_COPIES = 2.2  # of the entries, at the peak of filling and storing them
+# The copies of the entries that must fit. A build leaves room to load them, which a refresh can count on.
+_COPIES_IN_A_BUILD, _COPIES_IN_A_REFRESH = 2.2, 1.3
 _USUAL_EXITS = 5  # of a vertex outside the core, for estimates
 # A change of more than this share of the edges, and a few more, reaches so much that all labels are filled anew.
 _MOST_CHANGED, _FEW_CHANGED = 0.01, 20
@@ -70,7 +71,8 @@ class _Customization:
 
     def check_room(self, form: _Form) -> None:
         """Raise TooLarge if labels of this form would not fit in memory."""
-        self._job.check(_PEAK_COPIES * self._bytes(form))
+        copies = _COPIES_IN_A_BUILD if self._before is None else _COPIES_IN_A_REFRESH
+        self._job.check(copies * self._bytes(form))
 
     def arcs(self) -> tuple[Hierarchy, Arcs]:
         """Return the hierarchy and its arcs. Those of the old labels are kept as far as they hold."""

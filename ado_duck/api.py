@@ -311,9 +311,7 @@ def load(con: "DuckDBPyConnection", name: str = "ado") -> Oracle:
     from ado_duck.db.runtime.registering import session_of
     from ado_duck.db.storage.catalog import current_database
 
-    return Oracle(
-        session_of(con).load(con, current_database(con), checks.oracle_name(name), with_network=True), con
-    )
+    return Oracle(session_of(con).load(con, current_database(con), checks.oracle_name(name)), con)
 
 
 def export(

@@ -4,5 +4,6 @@
 SELECT '{"type":"Feature","properties":'
     || to_json({'kind': 'street', 'edges': edges, 'distance': distance, 'nearest': nearest, 'stroke': stroke})::VARCHAR
     || ',"geometry":' || geometry || '}'
-FROM streets JOIN (SELECT line, list_sort(list_distinct(list(edge))) AS edges FROM links GROUP BY line) USING (line)
+FROM streets
+JOIN (SELECT line, list_sort(list_distinct(list(edge))) AS edges FROM links WHERE isfinite(weight) GROUP BY line) USING (line)
 ORDER BY line ASC

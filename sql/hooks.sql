@@ -12,7 +12,7 @@ CREATE OR REPLACE TEMP MACRO "${hook}"(_ado_build, ${parameters}, _ado_portable)
 
 -- name: python_call
 -- DuckDB folds _ado_open while it plans the query, as it does _ado_sets below.
-${function}(_ado_open_${token}(_ado_build, ${reads_network}), ${parameters})
+${function}(_ado_open_${token}(_ado_build, '${tables}'), ${parameters})
 
 -- name: compiled_shared
 CREATE OR REPLACE TEMP MACRO ${signpost}(_ado_answer) AS _ado_answer;

@@ -1,52 +1,109 @@
--- The stored <name>_snap and _travel, and sets of points. See maps/snapping.py and questions/answers/travel.py.
+-- The stored <name>_snap and _travel, and sets of points. See snapping/snapper.py and questions/answers/travel.py.
 
 -- name: snapped
--- `near` has the points, with their lowest balls. Those that snap get a site: a line's number, or -1 minus a junction's.
+-- The points that snap get a site: a line's number, or -1 minus a junction's.
 SELECT _ado_key, _ado_metres, CASE WHEN _ado_share <= 0.500001 THEN _ado_first_end ELSE _ado_last_end END AS _ado_vertex,
     coalesce(-1 - _ado_at.junction, _ado_line) AS _ado_site,
     CASE WHEN _ado_at.junction IS NULL THEN _ado_share ELSE 0 END AS _ado_share
 FROM (
     SELECT *, 2 * ${earth} * asin(least(_ado_chord / (2 * ${earth}), 1)) AS _ado_metres,
-        _ado_start + (_ado_stop - _ado_start) * (1 + atan(_ado_foot * _ado_slope) / atan(_ado_slope)) / 2 AS _ado_share,
+        (_ado_before + _ado_arc * (_ado_part + (1 + atan(_ado_foot * _ado_slope) / atan(_ado_slope)) / 2) / _ado_parts)
+            / (_ado_before + _ado_arc + _ado_after) AS _ado_share,
         CASE
-            WHEN _ado_start = 0 AND (1 + _ado_foot) * _ado_slope * ${earth} < ${same_place} THEN _ado_first_end
-            WHEN _ado_stop = 1 AND (1 - _ado_foot) * _ado_slope * ${earth} < ${same_place} THEN _ado_last_end
+            WHEN _ado_before = 0 AND _ado_part = 0 AND (1 + _ado_foot) * _ado_slope * ${earth} < ${same_place}
+            THEN _ado_first_end
+            WHEN _ado_after = 0 AND _ado_part = _ado_parts - 1 AND (1 - _ado_foot) * _ado_slope * ${earth} < ${same_place}
+            THEN _ado_last_end
         END AS _ado_end
-    FROM (
-        SELECT _ado_key, _ado_most, _ado_segment, _ado_foot, _ado_slope, _ado_line, _ado_first_end, _ado_last_end,
-            _ado_start, _ado_stop, _ado_chord
-        FROM (
-            SELECT *, ${earth} / sqrt(_ado_qx * _ado_qx + _ado_qy * _ado_qy + _ado_qz * _ado_qz) AS _ado_lift,
-                sqrt((_ado_px - _ado_lift * _ado_qx) ** 2 + (_ado_py - _ado_lift * _ado_qy) ** 2 + (_ado_pz - _ado_lift * _ado_qz) ** 2) AS _ado_chord
-            FROM (
-                SELECT *, _ado_mx + _ado_foot * _ado_dx AS _ado_qx, _ado_my + _ado_foot * _ado_dy AS _ado_qy,
-                    _ado_mz + _ado_foot * _ado_dz AS _ado_qz
-                FROM (
-                    SELECT *, least(greatest(
-                        ((_ado_px - _ado_mx) * _ado_dx + (_ado_py - _ado_my) * _ado_dy + (_ado_pz - _ado_mz) * _ado_dz)
-                            / (_ado_slope * _ado_slope) / greatest(_ado_px * _ado_mx + _ado_py * _ado_my + _ado_pz * _ado_mz, 1e-30),
-                        -1
-                    ), 1) AS _ado_foot
-                    FROM (${near}) _ado_near
-                    JOIN (
-                        SELECT *, sqrt(
-                            (_ado_dx * _ado_dx + _ado_dy * _ado_dy + _ado_dz * _ado_dz)
-                            / (_ado_mx * _ado_mx + _ado_my * _ado_my + _ado_mz * _ado_mz)
-                        ) AS _ado_slope
-                        FROM ${schema}.segments _ado_all(
-                            _ado_segment, _ado_leaf, _ado_line, _ado_first_end, _ado_last_end, _ado_start, _ado_stop,
-                            _ado_mx, _ado_my, _ado_mz, _ado_dx, _ado_dy, _ado_dz
-                        )
-                    ) _ado_segments ON _ado_leaf = _ado_ball
-                ) _ado_feet
-            ) _ado_chords
-        ) _ado_arcs
-        QUALIFY _ado_chord <= min(_ado_chord) OVER (PARTITION BY _ado_key) + ${tie}
-    ) _ado_tied
-    QUALIFY row_number() OVER (PARTITION BY _ado_key ORDER BY _ado_segment ASC) = 1
+    FROM (${on_line}) _ado_on_line
 ) _ado_nearest
 LEFT JOIN ${schema}.positions _ado_at ON _ado_at.number = _ado_end
 WHERE _ado_metres <= _ado_most + ${same_place}
+
+-- name: on_line
+-- Each point's nearest segment, with its line's ends and the metres of the line before its arc, on it and after it.
+SELECT *, coalesce(list_aggregate(_ado_arcs[1:_ado_corner], 'sum'), 0) AS _ado_before, _ado_arcs[_ado_corner + 1] AS _ado_arc,
+    coalesce(list_aggregate(_ado_arcs[_ado_corner + 2:], 'sum'), 0) AS _ado_after
+FROM (
+    SELECT _ado_best.*, _ado_l.first_end AS _ado_first_end, _ado_l.last_end AS _ado_last_end, list_transform(
+        list_transform(
+            list_zip(_ado_l.lons, _ado_l.lats, _ado_l.lons[2:], _ado_l.lats[2:], true),
+            lambda _ado_two: 2 * ${earth} * asin(least(sqrt(
+                sin(radians(_ado_two[4] - _ado_two[2]) / 2) ** 2
+                + cos(radians(_ado_two[2])) * cos(radians(_ado_two[4])) * sin(radians(_ado_two[3] - _ado_two[1]) / 2) ** 2
+            ), 1))
+        ),
+        lambda _ado_length: CASE WHEN _ado_length > ${same_place} AND _ado_length < ${longest_arc} THEN _ado_length ELSE 0 END
+    ) AS _ado_arcs
+    FROM (${nearest}) _ado_best JOIN ${schema}.lines _ado_l ON _ado_l.number = _ado_line
+) _ado_measured
+
+-- name: nearest
+-- Of each point's candidates the first that is nearest, and where over its chord the nearest place lies, from -1 to 1.
+SELECT * FROM (
+    SELECT _ado_key, _ado_most, _ado_segment, _ado_line, _ado_corner, _ado_part, _ado_parts, _ado_foot, _ado_slope, _ado_chord
+    FROM (
+        SELECT *, ${earth} / sqrt(_ado_qx * _ado_qx + _ado_qy * _ado_qy + _ado_qz * _ado_qz) AS _ado_lift,
+            sqrt((_ado_px - _ado_lift * _ado_qx) ** 2 + (_ado_py - _ado_lift * _ado_qy) ** 2 + (_ado_pz - _ado_lift * _ado_qz) ** 2) AS _ado_chord
+        FROM (
+            SELECT *, _ado_mx + _ado_foot * _ado_dx AS _ado_qx, _ado_my + _ado_foot * _ado_dy AS _ado_qy,
+                _ado_mz + _ado_foot * _ado_dz AS _ado_qz
+            FROM (
+                SELECT *, least(greatest(
+                    ((_ado_px - _ado_mx) * _ado_dx + (_ado_py - _ado_my) * _ado_dy + (_ado_pz - _ado_mz) * _ado_dz)
+                        / (_ado_slope * _ado_slope) / greatest(_ado_px * _ado_mx + _ado_py * _ado_my + _ado_pz * _ado_mz, 1e-30),
+                    -1
+                ), 1) AS _ado_foot
+                FROM (${chords}) _ado_candidates
+            ) _ado_feet
+        ) _ado_chords
+    ) _ado_lifted
+    QUALIFY _ado_chord <= min(_ado_chord) OVER (PARTITION BY _ado_key) + ${tie}
+) _ado_tied
+QUALIFY row_number() OVER (PARTITION BY _ado_key ORDER BY _ado_segment ASC) = 1
+
+-- name: chords
+-- The candidates, each with the middle m of its segment's chord and half that chord, d. See snapping/pieces.py.
+-- The whole arc has the middle u and the half v, and spans twice the angle. The segment spans twice `own`.
+SELECT _ado_key, _ado_most, _ado_px, _ado_py, _ado_pz, _ado_segment, _ado_line, _ado_corner, _ado_part, _ado_parts,
+    _ado_mu * _ado_ux + _ado_mv * _ado_vx AS _ado_mx, _ado_dv * _ado_vx - _ado_du * _ado_ux AS _ado_dx,
+    _ado_mu * _ado_uy + _ado_mv * _ado_vy AS _ado_my, _ado_dv * _ado_vy - _ado_du * _ado_uy AS _ado_dy,
+    _ado_mu * _ado_uz + _ado_mv * _ado_vz AS _ado_mz, _ado_dv * _ado_vz - _ado_du * _ado_uz AS _ado_dz,
+    tan(_ado_own) AS _ado_slope
+FROM (
+    SELECT *, cos(_ado_own) * cos(_ado_turn) / cos(_ado_angle) AS _ado_mu, cos(_ado_own) * sin(_ado_turn) / sin(_ado_angle) AS _ado_mv,
+        sin(_ado_own) * sin(_ado_turn) / cos(_ado_angle) AS _ado_du, sin(_ado_own) * cos(_ado_turn) / sin(_ado_angle) AS _ado_dv
+    FROM (
+        SELECT *, _ado_angle / _ado_parts AS _ado_own, (2 * _ado_part + 1 - _ado_parts) * (_ado_angle / _ado_parts) AS _ado_turn
+        FROM (
+            SELECT *, atan2(
+                sqrt(_ado_vx * _ado_vx + _ado_vy * _ado_vy + _ado_vz * _ado_vz),
+                sqrt(_ado_ux * _ado_ux + _ado_uy * _ado_uy + _ado_uz * _ado_uz)
+            ) AS _ado_angle
+            FROM (
+                SELECT *, (_ado_ax + _ado_bx) / 2 AS _ado_ux, (_ado_ay + _ado_by) / 2 AS _ado_uy, (_ado_az + _ado_bz) / 2 AS _ado_uz,
+                    (_ado_bx - _ado_ax) / 2 AS _ado_vx, (_ado_by - _ado_ay) / 2 AS _ado_vy, (_ado_bz - _ado_az) / 2 AS _ado_vz
+                FROM (${candidates}) _ado_corners
+            ) _ado_whole
+        ) _ado_angles
+    ) _ado_turns
+) _ado_factors
+
+-- name: candidates
+-- The usable segments in each point's lowest balls, with the corners a and b of their arcs.
+SELECT *, ${earth} * cos(_ado_alat) * cos(_ado_alon) AS _ado_ax, ${earth} * cos(_ado_blat) * cos(_ado_blon) AS _ado_bx,
+    ${earth} * cos(_ado_alat) * sin(_ado_alon) AS _ado_ay, ${earth} * cos(_ado_blat) * sin(_ado_blon) AS _ado_by,
+    ${earth} * sin(_ado_alat) AS _ado_az, ${earth} * sin(_ado_blat) AS _ado_bz
+FROM (
+    SELECT _ado_near.*, _ado_s.number AS _ado_segment, _ado_s.line AS _ado_line, _ado_s.corner AS _ado_corner,
+        _ado_s.part AS _ado_part, _ado_s.parts AS _ado_parts,
+        radians(_ado_l.lons[_ado_s.corner + 1]) AS _ado_alon, radians(_ado_l.lats[_ado_s.corner + 1]) AS _ado_alat,
+        radians(_ado_l.lons[_ado_s.corner + 2]) AS _ado_blon, radians(_ado_l.lats[_ado_s.corner + 2]) AS _ado_blat
+    FROM (${near}) _ado_near
+    JOIN ${schema}.segments _ado_s ON _ado_s.ball = _ado_ball
+    JOIN ${schema}.lines _ado_l ON _ado_l.number = _ado_s.line
+    WHERE _ado_l.first_end >= 0
+) _ado_degrees
 
 -- name: vectors
 -- The start of `near`, from rows of a key, longitude, latitude and max_metres.
@@ -63,14 +120,15 @@ WHERE CAST(CASE
 END AS BOOLEAN)
 
 -- name: descent
--- One level down, to the balls that may hold the nearest segment. A ball's centre is on the network.
+-- One level down, to the balls that may hold the nearest segment. A usable one is within a ball's slack of its centre.
 SELECT _ado_key, _ado_most, _ado_child AS _ado_ball, _ado_px, _ado_py, _ado_pz
 FROM (
-    SELECT _ado_above.*, _ado_b.number AS _ado_child, _ado_b.radius AS _ado_reach,
+    SELECT _ado_above.*, _ado_b.number AS _ado_child, _ado_b.radius AS _ado_reach, _ado_b.slack AS _ado_slack,
         sqrt((_ado_px - _ado_b.x) ** 2 + (_ado_py - _ado_b.y) ** 2 + (_ado_pz - _ado_b.z) ** 2) AS _ado_gap
     FROM (${near}) _ado_above JOIN ${schema}.balls _ado_b ON _ado_b.parent = _ado_above._ado_ball
 ) _ado_children
-QUALIFY _ado_gap - _ado_reach <= least(min(_ado_gap) OVER (PARTITION BY _ado_key), _ado_most) + 2 * ${same_place}
+WHERE isfinite(_ado_slack)
+QUALIFY _ado_gap - _ado_reach <= least(min(_ado_gap + _ado_slack) OVER (PARTITION BY _ado_key), _ado_most) + 2 * ${same_place}
 
 -- name: incident
 -- The links that some snapped points are on, and the share of each that lies behind the point.
@@ -79,7 +137,7 @@ SELECT _ado_key, _ado_metres, _ado_edge, _ado_tail, _ado_head, _ado_weight, _ado
 FROM (${snapped}) _ado_snapped
 JOIN (
     SELECT _ado_l.line, _ado_l.number, _ado_l.source, _ado_l.target, _ado_l.weight, _ado_l.along, _ado_l.is_backward
-    FROM ${schema}.links _ado_l WHERE _ado_l.line >= 0
+    FROM ${schema}.links _ado_l WHERE _ado_l.line >= 0 AND isfinite(_ado_l.weight)
     UNION ALL
     SELECT -1 - _ado_p.junction, -1 - _ado_p.number, _ado_p.number, _ado_p.number, 0, 0, false FROM ${schema}.positions _ado_p
 ) _ado_all(_ado_on, _ado_edge, _ado_tail, _ado_head, _ado_weight, _ado_along, _ado_is_backward) ON _ado_on = _ado_site
@@ -230,6 +288,6 @@ QUALIFY distance + cost <= _ado_kth
 -- For the compiled engine: a set, with snapped points for keys.
 _ado_snapped_${side} AS MATERIALIZED (
     SELECT id AS vertex,
-        _ado_snap_set_${token}(_ado_open_${token}(${build_id}, true), (FROM _ado_farthest), is_point::TINYINT, key, lon, lat) AS key
+        _ado_snap_set_${token}(_ado_open_${token}(${build_id}, '${tables}'), (FROM _ado_farthest), is_point::TINYINT, key, lon, lat) AS key
     FROM _ado_${side}
 ),

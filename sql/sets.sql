@@ -178,7 +178,7 @@ _ado_places AS MATERIALIZED (
 ),
 _ado_index AS MATERIALIZED (
     SELECT _ado_index_${token}(
-        _ado_open_${token}(${build_id}, false), current_query_id(),
+        _ado_open_${token}(${build_id}, ''), current_query_id(),
         (SELECT list(key) FROM ${sources}), (SELECT count(*) FROM ${targets}),
         (SELECT list(key ORDER BY place ASC) FROM _ado_places), ${width}, _ado_count, _ado_radius, ${inward}
     ) AS _ado_handle

@@ -53,20 +53,19 @@ CREATE TABLE ${schema}.sources (number INTEGER, is_source BOOLEAN, stand_in INTE
 -- name: links
 CREATE TABLE ${schema}.links (
     number INTEGER, source INTEGER, target INTEGER, weight DOUBLE, along DOUBLE, edge ${edge_type},
-    line INTEGER, is_backward BOOLEAN, is_best BOOLEAN, is_connector BOOLEAN
+    line INTEGER, is_backward BOOLEAN, is_best BOOLEAN, is_connector BOOLEAN, fingerprint BIGINT
 );
 
 -- name: positions
 CREATE TABLE ${schema}.positions (number INTEGER, lon DOUBLE, lat DOUBLE, junction INTEGER);
 
 -- name: lines
-CREATE TABLE ${schema}.lines (number INTEGER, lons DOUBLE[], lats DOUBLE[]);
+CREATE TABLE ${schema}.lines (number INTEGER, lons DOUBLE[], lats DOUBLE[], first_end INTEGER, last_end INTEGER);
 
 -- name: segments
-CREATE TABLE ${schema}.segments (
-    number INTEGER, ball INTEGER, line INTEGER, first_end INTEGER, last_end INTEGER, start DOUBLE, stop DOUBLE,
-    x DOUBLE, y DOUBLE, z DOUBLE, dx DOUBLE, dy DOUBLE, dz DOUBLE
-);
+CREATE TABLE ${schema}.segments (number INTEGER, ball INTEGER, line INTEGER, corner INTEGER, part INTEGER, parts INTEGER);
 
 -- name: balls
-CREATE TABLE ${schema}.balls (number INTEGER, parent INTEGER, x DOUBLE, y DOUBLE, z DOUBLE, radius DOUBLE);
+CREATE TABLE ${schema}.balls (
+    number INTEGER, parent INTEGER, x DOUBLE, y DOUBLE, z DOUBLE, radius DOUBLE, centre INTEGER, slack DOUBLE
+);

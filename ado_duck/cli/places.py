@@ -15,7 +15,6 @@ from ado_duck.inputs.formats import read_table
 from ado_duck.inputs.keys import in_order_of_ids, keys_of
 from ado_duck.inputs.sources.opening import Input, MissingInput, local_path, open_table
 from ado_duck.inputs.tables.points import distinct_points, points_in, points_select_list
-from ado_duck.oracles.edge_tables import columns
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions import needs
 from ado_duck.questions.answers.isochrones import Places
@@ -87,7 +86,7 @@ def located(oracle: Loaded, rows: pa.Table, text: str, max_metres: float) -> Pla
     if "lon" in rows.column_names:
         lons, lats = rows["lon"].to_numpy(), rows["lat"].to_numpy()
         return Places(ids, lons + 1j * lats, snap(oracle, lons, lats, max_metres).points)
-    vertices, (lons, lats) = oracle.numbers(ids), columns(oracle.links, "positions", "lon", "lat")
+    vertices, (lons, lats) = oracle.numbers(ids), oracle.links.columns("positions", "lon", "lat")
     return Places(ids, lons[vertices] + 1j * lats[vertices], at_vertices(oracle, vertices))
 
 

@@ -181,7 +181,7 @@ def map_(files: tuple[str, ...], route_to: str | None, radius: float, **argument
         (LINE if route_to else TRAVEL).check(oracle.info)
         rows = read_set(con, oracle, given.sources, given.from_column)
         origins = located(oracle, rows, given.sources, given.max_metres)
-    if not len(oracle.links.tables["lines"]):
+    if not len(oracle.links.open_lines()):
         raise AdoError(
             f"All of oracle {given.name} is in one place, so there is nothing to draw. Check its coordinates."
         )
@@ -209,7 +209,7 @@ def _opened(database: str, name: str) -> Iterator[tuple[Connection, "Loaded"]]:
     from ado_duck.db.session import Session
 
     with open_database(database, read_only=True) as con, on_ctrl_c(con.interrupt):
-        yield con, Session(con).load(con, catalog.current_database(con), oracle_name(name), with_network=True)
+        yield con, Session(con).load(con, catalog.current_database(con), oracle_name(name))
 
 
 def _print_closest(given: _SetArguments, radius: float, k: int | None) -> None:

@@ -4,7 +4,7 @@ import contextlib
 import threading
 import uuid
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import duckdb
@@ -14,6 +14,7 @@ from ado_duck.core.sql import Connection
 from ado_duck.db.jobs import in_memory
 from ado_duck.db.storage import catalog, claims
 from ado_duck.errors import AdoError
+from ado_duck.oracles.info import LATER_TABLES
 
 if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
@@ -56,27 +57,31 @@ class Session:
                 "The connection that ado_duck was registered on is gone. Keep it in a variable."
             ) from None
 
-    def load(self, con: Connection, database: str, name: str, with_network: bool) -> "Loaded":
-        """The oracle of this name, which is read from its tables unless the process has this build in memory."""
+    def load(
+        self, con: Connection, database: str, name: str, tables: Collection[str] = LATER_TABLES
+    ) -> "Loaded":
+        """The oracle of this name, which is read from its tables unless the process has this build in memory.
+
+        It has at least these of the LATER_TABLES.
+        """
         from ado_duck.db.storage import reading
 
         with self._loading, sql.transaction(con):
             info = claims.read_info(con, database, name)
-            tables = reading.stored(con, database, name, info)
-            oracle = in_memory.get(info["build_id"]) or tables.oracle()
-            oracle.info = tables.info  # An upgrade changes it, and keeps the build.
-            if with_network and oracle.network is None:
-                oracle.network = tables.network(oracle)
+            stored = reading.stored(con, database, name, info)
+            oracle = in_memory.get(info["build_id"]) or stored.oracle()
+            oracle.info = stored.info  # An upgrade changes it, and keeps the build.
+            stored.complete(oracle, tables)
             return self.hold(database, name, oracle)
 
-    def by_build_id(self, build_id: str, with_network: bool = False) -> "Loaded":
+    def by_build_id(self, build_id: str, tables: Collection[str] = ()) -> "Loaded":
         """The oracle that a stored macro was written for, in whichever attached database.
 
         If that was overwritten after the query began, and before it could be read, the new one answers all of it.
         """
         build_id = self._stand_ins.get(build_id, build_id)
         for oracle in list(self._held.values()):
-            if oracle.info["build_id"] == build_id and (oracle.network is not None or not with_network):
+            if oracle.info["build_id"] == build_id and oracle.has_read(tables):
                 return oracle
         with self.cursor() as cursor, sql.transaction(cursor):
             places = {
@@ -88,7 +93,7 @@ class Session:
             while current not in places and current in _successors:
                 current = _successors[current]
             if current in places:
-                oracle = self.load(cursor, *places[current], with_network)
+                oracle = self.load(cursor, *places[current], tables)
                 if current != build_id:
                     stale = [old for old, new in self._stand_ins.items() if new == build_id]
                     self._stand_ins.update(dict.fromkeys([build_id, *stale], current))

@@ -28,5 +28,5 @@ def unpacked(info: Info, streams: dict[str, bytes]) -> Loaded:
         checked_info(info["name"], [info]),
     )
     oracle = tables.oracle()
-    oracle.network = tables.network(oracle)
+    tables.complete(oracle)
     return oracle

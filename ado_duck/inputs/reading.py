@@ -1,13 +1,16 @@
 """The one pass over an input: open it, tell its format, read it, find its columns and check it."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import pyarrow as pa
 
 from ado_duck.core import sql
 from ado_duck.core.execution.interrupts import on_ctrl_c
+from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.graphs.input_edges import Links
 from ado_duck.core.sql import Connection
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs import direction
@@ -20,24 +23,33 @@ from ado_duck.inputs.sources.frames import with_ends_as_columns
 from ado_duck.inputs.sources.opening import Input, open_graph
 from ado_duck.inputs.sources.osmnx import with_own_coordinates
 from ado_duck.inputs.tables.directed_weights import directed_weights
-from ado_duck.inputs.tables.edge_attributes import links_of, open_weights
+from ado_duck.inputs.tables.edge_attributes import LinkInput, links_of, open_weights
 from ado_duck.inputs.tables.points import read_coordinates
 from ado_duck.inputs.tables.selecting import SelectedEdges, select_edges
 from ado_duck.options import Options, Use
 
+LinkMaker = Callable[[Graph, LinkInput, Job], Links]
 _SET_DIRECTED = "Set directed to true for one-way edges, or to false to silence this."
 
 
 def read_input(
-    con: Connection, given: Any, options: Options, direction_advice: str = _SET_DIRECTED
+    con: Connection,
+    given: Any,
+    options: Options,
+    direction_advice: str = _SET_DIRECTED,
+    *,
+    job: Job | None = None,
+    make_links: LinkMaker = links_of,
 ) -> tuple[Graph | DistanceMatrix, Origin]:
     """Read any input as a graph or a distance matrix, and say where it came from.
 
     A matrix comes back unread, to be checked as it streams past. `direction_advice` ends the warning about
-    edges that look one-way.
+    edges that look one-way. `job` is told of the progress.
     """
+    job = job or Job()
     if given is None:
         raise AdoError("The first argument must name a table or file of edges, not NULL.")
+    job.report("reading edges", 0, 1)
     memory = options.max_memory or sql.memory_limit(con)
     given = with_ends_as_columns(given, options)
     with open_graph(con, given, options, memory) as opened:
@@ -54,11 +66,13 @@ def read_input(
     for_links = (selected, edges) if _asks_for_links(implied) else None
     del selected  # Its rows are freed before the graph is made, unless the links need them.
 
+    job.report("numbering vertices", 0, 1)
     edges = direction.as_declared(edges, declared, bool(options.directed))
     graph, rows_sign = clean_graph(edges, extra_ids, id_type, bool(options.directed), options.weighted)
     if for_links:
         try:
-            graph = _with_links(con, graph, *for_links, implied, is_two_way=declared is False)
+            links = make_links(graph, _link_input(con, graph, *for_links, implied, declared is False), job)
+            graph = dataclasses.replace(graph, links=links)
         except AdoError as error:
             if _asks_for_links(options):
                 raise
@@ -113,18 +127,18 @@ def _asks_for_links(options: Options) -> bool:
     return options.coordinates is not None or options.edge_id is not None or options.along is not None
 
 
-def _with_links(
+def _link_input(
     con: Connection,
     graph: Graph,
     selected: SelectedEdges,
     edges: pa.Table,
     options: Options,
     is_two_way: bool,
-) -> Graph:
-    """The graph with the tables that routes and points need."""
+) -> LinkInput:
+    """What the tables for routes and points are made of, with the coordinates, which this reads."""
     points = None if options.coordinates is None else read_coordinates(con, options.coordinates, graph)
     weights = open_weights(edges, graph.directed, is_two_way, options.weighted)
-    return dataclasses.replace(graph, links=links_of(graph, selected, weights, points))
+    return LinkInput(selected, weights, points)
 
 
 def _refuse_edge_options(options: Options) -> None:

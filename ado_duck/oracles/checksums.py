@@ -4,13 +4,13 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array
-from ado_duck.oracles.hashing import hash_rows
+from ado_duck.core.batches import batches
+from ado_duck.core.execution.job import Job
+from ado_duck.core.hashing import mix_into, row_hashes
 from ado_duck.oracles.info import LINK_INFO, link_tables
-from ado_duck.shapes.common.reader import Damaged
 
 # The columns that identify a row; elsewhere that is `number`.
 _KEYS = {
@@ -32,9 +32,13 @@ def key_columns(table: str) -> tuple[str, ...]:
     return _KEYS.get(table, ("number",))
 
 
-def checksums_of(table: str, rows: pa.Table) -> Checksums:
+def checksums_of(table: str, rows: pa.Table, job: Job | None = None) -> Checksums:
     """The checksum of each column of some rows."""
-    return summed(table, cell_hashes(table, rows))
+    sums = {(table, column): 0 for column in rows.column_names}
+    for some in batches(len(rows), job, f"hashing table {table}"):
+        for key, more in summed(table, cell_hashes(table, rows[some])).items():
+            sums[key] = (sums[key] + more) % 2**63
+    return sums
 
 
 def cell_hashes(table: str, rows: pa.Table) -> dict[str, Array]:
@@ -42,15 +46,7 @@ def cell_hashes(table: str, rows: pa.Table) -> dict[str, Array]:
     keys = row_hashes(rows.select(key_columns(table)))
     hashes = {column: keys.copy() for column in rows.column_names}
     for column in hashes:
-        _mix(rows, column, hashes[column])
-    return hashes
-
-
-def row_hashes(rows: pa.Table) -> Array:
-    """A hash of each whole row."""
-    hashes = np.zeros(len(rows), np.uint64)
-    for column in rows.column_names:
-        _mix(rows, column, hashes)
+        mix_into(hashes[column], rows[column], may_be_null=column == "edge")  # An edge need not have an id.
     return hashes
 
 
@@ -67,35 +63,3 @@ def info_checksum(info: Mapping[str, Any]) -> Checksums:
     if link_tables(info):
         columns += LINK_INFO
     return {("info", "*"): zlib.crc32("|".join(str(info[column]) for column in columns).encode())}
-
-
-def _mix(rows: pa.Table, name: str, hashes: Array) -> None:
-    """Mix a column's values into the rows' hashes."""
-    column = rows[name]
-    if name == "edge" and not pa.types.is_integer(column.type):  # An edge need not have an id.
-        column = column.fill_null("\0")
-    for chunk in filter(len, column.chunks):
-        hash_rows(*_bytes_of(chunk), hashes[: len(chunk)])
-        hashes = hashes[len(chunk) :]
-
-
-def _bytes_of(chunk: pa.Array) -> tuple[Array, Array]:
-    """A column's bytes, and where each row's start. Only an integer may be NULL."""
-    if pa.types.is_integer(chunk.type) or pa.types.is_boolean(chunk.type):
-        chunk = chunk.cast(pa.int64())
-        chunk = chunk.fill_null(-(2**63)) if chunk.null_count else chunk
-    elif chunk.type in (pa.string(), pa.binary()):
-        chunk = chunk.cast(pa.large_binary())
-    if chunk.type in (pa.large_string(), pa.large_binary()):
-        offsets = np.frombuffer(chunk.buffers()[1], np.int64)[chunk.offset :][: len(chunk) + 1].copy()
-        values, buffer = chunk, chunk.buffers()[2]
-    else:
-        is_list = hasattr(chunk, "offsets")
-        values = chunk.values if is_list else chunk
-        starts = np.from_dlpack(chunk.offsets).astype(np.int64) if is_list else np.arange(len(chunk) + 1)
-        offsets, buffer = (starts + values.offset) * values.type.byte_width, values.buffers()[1]
-    if chunk.null_count or values.null_count:
-        raise Damaged("they hold NULL")
-    data = np.frombuffer(buffer or b"", np.uint8)
-    data.flags.writeable = False  # Were only some read-only, numba would compile a kernel for each kind.
-    return data, offsets

@@ -2,6 +2,7 @@
 
 import functools
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,11 @@ import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array
 from ado_duck.core.execution.job import Job
-from ado_duck.oracles.checksums import Checksums, cell_hashes, summed
+from ado_duck.core.hashing import row_hashes
+from ado_duck.oracles.checksums import Checksums, cell_hashes, key_columns, summed
 
-# Comparing is several times quicker than hashing, so only unequal parts of so many rows are hashed.
-_PART = 15_360
+# Comparing is many times quicker than hashing, so only unequal parts of so many rows are hashed.
+_PART = 4096
 _SAMPLE = 200  # rows
 
 
@@ -27,30 +29,69 @@ class Differences(NamedTuple):
 
 def differences(table: str, old: pa.Table, new: pa.Table, job: Job) -> Differences:
     """Compare a table's old rows with its new ones."""
+    keys = list(key_columns(table))
+    names = [name for name in new.column_names if name not in keys]
+    if old.select(keys).equals(new.select(keys)):
+        names = [name for name in names if not _is_same_memory(old[name], new[name])]
+    sides = old.select(keys + names), new.select(keys + names)
+    parts = list(_unequal_parts(_as_bits(sides[0]), _as_bits(sides[1]), keys))
     hashes = np.zeros(len(old), np.uint64), np.zeros(len(new), np.uint64)
     masks = np.zeros(len(old), np.bool_), np.zeros(len(new), np.bool_)
-    bits = _as_bits(old), _as_bits(new)
 
-    def compare(first: int, stop: int, _: int) -> list[Checksums]:
-        if bits[0][first:stop].equals(bits[1][first:stop]):
-            return []
+    def hash_part(part: int, *_: int) -> list[Checksums]:
         sums = []
-        for rows, of_rows, mask in zip((old, new), hashes, masks, strict=True):
-            cells = cell_hashes(table, rows[first:stop])
-            of_rows[first:stop] = functools.reduce(
-                lambda so_far, more: 1_000_003 * so_far + more, cells.values()
-            )
-            mask[first:stop] = True
+        for rows, some, of_rows, mask in zip(sides, parts[part], hashes, masks, strict=True):
+            cells = cell_hashes(table, rows[some])
+            of_rows[some] = functools.reduce(lambda so_far, more: 1_000_003 * so_far + more, cells.values())
+            mask[some] = True
             sums.append(summed(table, cells))
         return sums
 
     shifts: Counter[tuple[str, str]] = Counter()
-    for lost, gained in filter(None, job.split(max(len(old), len(new)), compare, _PART, _PART)):
+    for lost, gained in job.split(len(parts), hash_part, most=1):
         shifts.subtract(lost)
         shifts.update(gained)
     stale, fresh = masks
     stale[stale], fresh[fresh] = _unmatched(hashes[0][stale], hashes[1][fresh])
     return Differences(stale, fresh, shifts)
+
+
+def _is_same_memory(old: pa.ChunkedArray, new: pa.ChunkedArray) -> bool:
+    """Whether two columns are views of the very same buffers."""
+
+    def place(chunk: pa.Array) -> tuple[object, ...]:
+        inner = chunk.values.offset if hasattr(chunk, "values") else 0
+        return chunk.offset, inner, len(chunk), [buffer and buffer.address for buffer in chunk.buffers()]
+
+    return bool(old.type == new.type and list(map(place, old.chunks)) == list(map(place, new.chunks)))
+
+
+def _unequal_parts(old: pa.Table, new: pa.Table, keys: list[str]) -> Iterator[tuple[slice, slice]]:
+    """Yield slices of the old rows and of the new ones, outside of which the two are equal.
+
+    Where a few rows came or went, a part ends after the last key that both have, so that the next ones line up again.
+    """
+    first = new_first = 0
+    while first < len(old) or new_first < len(new):
+        before, after = old.slice(first, _PART), new.slice(new_first, _PART)
+        sizes = len(before), len(after)
+        if not before.equals(after):
+            sizes = _aligned_sizes(before.select(keys), after.select(keys))
+            yield slice(first, first + sizes[0]), slice(new_first, new_first + sizes[1])
+        first, new_first = first + sizes[0], new_first + sizes[1]
+
+
+def _aligned_sizes(old: pa.Table, new: pa.Table) -> tuple[int, int]:
+    """How many of these old and new keys to take so that both end with the same; all if that leaves many over."""
+    if len(old) and len(new) and not old[-1:].equals(new[-1:]):
+        before, after = row_hashes(old), row_hashes(new)
+        for at in np.flatnonzero(before == after[-1])[-1:].tolist():
+            if 2 * at >= len(old):
+                return at + 1, len(new)
+        for at in np.flatnonzero(after == before[-1])[-1:].tolist():
+            if 2 * at >= len(new):
+                return len(old), at + 1
+    return len(old), len(new)
 
 
 def _as_bits(rows: pa.Table) -> pa.Table:
@@ -69,9 +110,8 @@ def _unmatched(old: Array, new: Array) -> tuple[Array, Array]:
     if len(old) == len(new) and np.count_nonzero(differs := old != new) <= len(new) / 100:
         return differs, differs
     sample = new[:: 1 + len(new) // _SAMPLE]
-    if 2 * np.count_nonzero(~_absent(old, sample)) < len(
-        sample
-    ):  # So many differ that it does not pay to find them.
+    is_mostly_new = 2 * np.count_nonzero(~_absent(old, sample)) < len(sample)
+    if is_mostly_new:  # It does not pay to find the few rows that stay.
         return np.ones(len(old), np.bool_), np.ones(len(new), np.bool_)
     return _absent(old, new), _absent(new, old)
 

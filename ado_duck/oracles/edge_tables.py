@@ -1,100 +1,98 @@
-"""The tables of links and their lines: read and checked, and compared with those of another input."""
+"""Read the tables for routes and points, and check them so that no kernel can leave its arrays."""
 
-from typing import NamedTuple
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.core.arrays import Array, offsets_of
-from ado_duck.core.graphs.changes import Changes
-from ado_duck.core.graphs.graph import Graph
-from ado_duck.core.graphs.input_edges import Links
-from ado_duck.oracles.checksums import row_hashes
+from ado_duck.core.arrays import Array
+from ado_duck.core.graphs.input_edges import Links, as_numpy, one_chunk
+from ado_duck.inputs.tables.edge_attributes import NO_FINGERPRINT
 from ado_duck.oracles.info import LINK_TABLES, link_tables
-from ado_duck.shapes.common.lists import check_range, values_of
+from ado_duck.shapes.common.lists import check_range
 from ado_duck.shapes.common.reader import Damaged, Reader
+from ado_duck.snapping.format_3 import OLD_COLUMNS, with_converted_index
+from ado_duck.snapping.segments import ball_counts, leaves_of
 
 
-class LinkChanges(NamedTuple):
-    """How many links and vertices differ. Edges count by their ends, as in the graph, but loops count too."""
-
-    added: int
-    removed: int
-    changed: int  # in weight, along, id or line, of any of the parallel edges
-    moved: int  # vertices
-
-
-def columns(links: Links, table: str, *names: str) -> list[Array]:
-    """Some columns of a table of the links, as NumPy arrays."""
-    rows = links.tables[table]
-    return [
-        values_of(rows[name], np.int8).view(np.bool_) if name.startswith("is_") else values_of(rows[name])
-        for name in names
-    ]
+def read_links(read: Reader, links: Links, wanted: Collection[str]) -> None:
+    """Add those of the wanted tables to `links` that the oracle has, and that they lack."""
+    missing = [table for table in link_tables(read.info) if table in wanted and table not in links.tables]
+    if not missing:
+        return
+    if read.has("links", "fingerprint"):
+        tables = {table: _joined(read(table, *LINK_TABLES[table])) for table in missing}
+        _check(links.tables | tables, read.info["vertices"])
+    else:
+        tables = _from_format_3(read, links).tables
+    links.tables.update(tables)
 
 
-def line_points(links: Links) -> tuple[Array, Array]:
-    """The points of the lines, as compressed rows."""
-    lons, lats = (links.tables["lines"][name].combine_chunks() for name in ("lons", "lats"))
-    parts = [values_of(pa.chunked_array([lists.flatten()])) for lists in (lons, lats)]
-    return offsets_of(values_of(pa.chunked_array([lons.value_lengths()]))), parts[0] + 1j * parts[1]
+def _joined(rows: pa.Table) -> pa.Table:
+    """The rows with each column in one chunk, and with lists of the type that a build gives them."""
+    columns = {}
+    for name, column in zip(rows.column_names, rows.columns, strict=True):
+        is_list = pa.types.is_list(column.type)
+        columns[name] = one_chunk(column.cast(pa.large_list(column.type.value_type)) if is_list else column)
+    return pa.table(columns)
 
 
-def leaves_of(segment_count: int) -> int:
-    """How many leaves the tree over the segments has: a power of two, with at most eight segments in each."""
-    return 1 << max((segment_count - 1).bit_length() - 3, 0)
-
-
-def read_links(read: Reader, vertex_count: int) -> Links | None:
-    """The links of an oracle that has them, with every vertex and line in range."""
-    info = read.info
-    tables = {table: read(table, *LINK_TABLES[table]) for table in link_tables(info)}
-    if not tables:
-        return None
-    links = Links(tables, info["edge_type"], info["along_column"], info["line_column"])
-    last_line = len(tables.get("lines", ())) - 1
-    ranges = [("links", end, 0, vertex_count - 1) for end in ("source", "target")]
-    ranges += [("links", "line", -1, last_line)]
-    if links.has_coordinates:
-        count = len(tables["segments"])
-        if len(tables["positions"]) != vertex_count or count % leaves_of(count):
-            raise Damaged("positions or segments are missing or added")
-        ranges += [("segments", end, 0, vertex_count - 1) for end in ("first_end", "last_end")]
-        ranges += [("segments", "line", 0, last_line), ("positions", "junction", 0, vertex_count - 1)]
-    for table, column, least, most in ranges:
-        check_range(column, values_of(tables[table][column]), least, most)
-    return links
-
-
-def link_changes(old: Graph, new: Graph, changes: Changes) -> LinkChanges | None:
-    """How two graphs' links differ, or None unless both have links."""
-    if old.links is None or new.links is None:
-        return None
-    is_known = changes.numbers >= 0
-    numbers = np.where(is_known, changes.numbers, len(old.ids) + np.arange(len(is_known)))
-    (old_keys, before), (new_keys, after) = (
-        _signatures(old.links, np.arange(len(old.ids)), old.directed),
-        _signatures(new.links, numbers, old.directed),
+def _from_format_3(read: Reader, unread: Links) -> Links:
+    """All tables of an oracle that stored no fingerprints, no closed links, and coordinates with each segment."""
+    columns = [name for name in LINK_TABLES["links"] if name != "fingerprint"]
+    rows = _joined(read("links", *columns))
+    tables = {"links": rows.append_column("fingerprint", [np.full(len(rows), NO_FINGERPRINT, np.int64)])}
+    if not unread.has_coordinates:
+        _check(tables, read.info["vertices"])
+        return replace(unread, tables=tables)
+    lines, segments, _ = (
+        _joined(read(table, *OLD_COLUMNS[table])) for table in ("lines", "segments", "balls")
     )
-    _, old_places, new_places = np.intersect1d(old_keys, new_keys, assume_unique=True, return_indices=True)
-    moved = 0
-    if old.links.has_coordinates and new.links.has_coordinates:
-        was, now = (np.array(columns(links, "positions", "lon", "lat")) for links in (old.links, new.links))
-        moved = int(np.count_nonzero((was[:, numbers[is_known]] != now[:, is_known]).any(axis=0)))
-    changed = int(np.count_nonzero(before[old_places] != after[new_places]))
-    return LinkChanges(len(new_keys) - len(new_places), len(old_keys) - len(old_places), changed, moved)
+    no_ends = np.full(len(lines), -1, np.int32)
+    tables |= {"positions": _joined(read("positions", *LINK_TABLES["positions"])), "lines": lines}
+    links = replace(unread, tables=tables).with_columns("lines", first_end=no_ends, last_end=no_ends)
+    _check(links.tables, read.info["vertices"])
+    _check_segments(segments, len(lines))
+    return with_converted_index(links, segments)
 
 
-def _signatures(links: Links, numbers: Array, directed: bool) -> tuple[Array, Array]:
-    """The distinct pairs of ends, and a hash of all links between each."""
-    rows = links.tables["links"].select(["weight", "along", "edge", "is_backward"])
-    sources, targets, lines = columns(links, "links", "source", "target", "line")
-    if links.has_coordinates:
-        of_lines = np.append(row_hashes(links.tables["lines"].select(["lons", "lats"])).view(np.int64), 0)
-        rows = rows.append_column("line", pa.array(of_lines[lines]))
-    sources, targets = numbers[sources].astype(np.int64), numbers[targets].astype(np.int64)
-    is_kept = (sources <= targets) | directed
-    keys, places = np.unique((sources << 32 | targets)[is_kept], return_inverse=True)
-    signatures = np.zeros(len(keys), np.uint64)
-    np.add.at(signatures, places, row_hashes(rows)[is_kept])
-    return keys, signatures
+def _check(tables: dict[str, pa.Table], vertex_count: int) -> None:
+    """Raise Damaged unless every number in these tables is in range. The segments come with the lines."""
+    last_vertex = vertex_count - 1
+    ranges = {
+        "links": dict.fromkeys(["source", "target"], (0, last_vertex)),
+        "positions": {"junction": (0, last_vertex)},
+        "lines": dict.fromkeys(["first_end", "last_end"], (-1, last_vertex)),
+    }
+    if "positions" in tables and len(tables["positions"]) != vertex_count:
+        raise Damaged("positions are missing or added")
+    if "lines" in tables:
+        sizes = _line_sizes(tables["lines"])
+        ranges["links"]["line"] = (-1, len(sizes) - 1)
+    if "segments" in tables:
+        segments = tables["segments"]
+        _check_segments(segments, len(sizes))
+        corners = as_numpy(segments["corner"])
+        if np.any((corners < 0) | (corners > (sizes - 2)[as_numpy(segments["line"])])):
+            raise Damaged("corner holds a value out of range")
+        ranges["balls"] = {"centre": (0, len(segments) - 1)}
+        if "balls" in tables and len(segments) and len(tables["balls"]) != sum(ball_counts(len(segments))):
+            raise Damaged("balls are missing or added")
+    for table in tables.keys() & ranges:
+        for column, (least, most) in ranges[table].items():
+            check_range(column, as_numpy(tables[table][column]), least, most)
+
+
+def _line_sizes(lines: pa.Table) -> Array:
+    """The number of points of each line, checked."""
+    sizes, of_lats = (as_numpy(one_chunk(lines[name]).value_lengths()) for name in ("lons", "lats"))
+    if not np.array_equal(sizes, of_lats) or sizes.min(initial=2) < 2:
+        raise Damaged("a line lacks points")
+    return sizes
+
+
+def _check_segments(segments: pa.Table, line_count: int) -> None:
+    if len(segments) % leaves_of(len(segments)):
+        raise Damaged("segments are missing or added")
+    check_range("line", as_numpy(segments["line"]), 0, line_count - 1)

@@ -24,12 +24,18 @@ Info = dict[str, Any]
 
 # The tables for routes and points, which an oracle of any shape may have, and their columns after `number`.
 LINK_TABLES = {
-    "links": ("source", "target", "weight", "along", "edge", "line", "is_backward", "is_best", "is_connector"),
+    "links": (
+        "source", "target", "weight", "along", "edge", "line", "is_backward", "is_best", "is_connector", "fingerprint",
+    ),
     "positions": ("lon", "lat", "junction"),
-    "lines": ("lons", "lats"),
-    "segments": ("ball", "line", "first_end", "last_end", "start", "stop", "x", "y", "z", "dx", "dy", "dz"),
-    "balls": ("parent", "x", "y", "z", "radius"),
+    "lines": ("lons", "lats", "first_end", "last_end"),
+    "segments": ("ball", "line", "corner", "part", "parts"),
+    "balls": ("parent", "x", "y", "z", "radius", "centre", "slack"),
 }  # fmt: skip
+# The tables that are read only once a question needs them. With the edges come the shortcuts.
+LATER_TABLES = ("edges", *LINK_TABLES)
+SNAPPING_TABLES = ("positions", "lines", "segments")
+TRAVEL_TABLES = ("links", *SNAPPING_TABLES)
 LINK_INFO = ("edge_type", "along_column", "line_column", "has_coordinates")  # all NULL where there are none
 
 INFO_TYPES = dict(re.findall(r"(?m)^    (\w+) (\w+)", sql.render("tables:common", schema="", id_type="")))

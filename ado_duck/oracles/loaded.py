@@ -1,7 +1,7 @@
 """An oracle in memory: a shape, the way from ids to its vertex numbers, and perhaps its edges."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from ado_duck.core.arrays import Array
 from ado_duck.core.graphs.input_edges import Links
 from ado_duck.errors import AdoError
 from ado_duck.oracles.id_lookup import Texts, find_dense, find_integers, find_texts, new_slots
+from ado_duck.oracles.info import LINK_INFO, link_tables
 from ado_duck.shapes.common.network import Network
 from ado_duck.shapes.shape import Shape
 
@@ -26,6 +27,7 @@ class Loaded:
     ) -> None:
         """`ids` holds each vertex number's id, as int64 or text. Distances need no network."""
         self.info, self.ids, self.shape, self.network = info, ids, shape, network
+        self._links = _unread_links(info) if network is None else network.graph.links
         self._find = _integer_finder(_integers(ids)) if ids.type == pa.int64() else _text_finder(ids)
         self._derived: dict[object, Any] = {}
         self._deriving = threading.RLock()
@@ -39,10 +41,15 @@ class Loaded:
 
     @property
     def links(self) -> Links:
-        """The input's edges, of an oracle that has them and its network loaded."""
-        assert self.network is not None
-        assert self.network.graph.links is not None
-        return self.network.graph.links
+        """The input's edges, of an oracle that has them."""
+        assert self._links is not None
+        return self._links
+
+    def has_read(self, tables: Collection[str]) -> bool:
+        """Whether it holds all of these LATER_TABLES, as far as it has such tables at all."""
+        if "edges" in tables and self.network is None:
+            return False
+        return all(table in self.links.tables for table in link_tables(self.info) if table in tables)
 
     @property
     def follows_labels(self) -> bool:
@@ -60,6 +67,11 @@ class Loaded:
         if ids.null_count:
             numbers[ids.is_null().to_numpy(zero_copy_only=False)] = -1
         return numbers
+
+
+def _unread_links(info: dict[str, Any]) -> Links | None:
+    """The links of a stored oracle that has them, with none of their tables yet."""
+    return Links({}, **{column: info[column] for column in LINK_INFO}) if link_tables(info) else None
 
 
 def _integer_finder(known: Array) -> _Finder:

@@ -1,17 +1,20 @@
 """An oracle to and from Arrow tables, wherever they are kept. docs/format.md describes them."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, Shortcuts
+from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.sorting import pair_keys
 from ado_duck.errors import damaged
 from ado_duck.oracles.checksums import Checksums, checksums_of, info_checksum, key_columns
 from ado_duck.oracles.edge_tables import read_links
+from ado_duck.oracles.info import LATER_TABLES, link_tables
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.shapes.common.lists import check_range, values_of
 from ado_duck.shapes.common.network import Network
@@ -23,9 +26,9 @@ from ado_duck.shapes.shape import stored_class
 Fetch = Callable[[str, Sequence[str]], pa.Table]
 
 
-def tables_of(oracle: Loaded) -> dict[str, pa.Table]:
+def tables_of(oracle: Loaded, job: Job | None = None) -> dict[str, pa.Table]:
     """The rows of all tables but info."""
-    return with_checksums(plain_tables(oracle), oracle.info, {})
+    return with_checksums(plain_tables(oracle), oracle.info, {}, job)
 
 
 def plain_tables(oracle: Loaded) -> dict[str, pa.Table]:
@@ -55,12 +58,12 @@ def network_tables(network: Network) -> dict[str, pa.Table]:
 
 
 def with_checksums(
-    tables: dict[str, pa.Table], info: dict[str, Any], of_others: Checksums
+    tables: dict[str, pa.Table], info: dict[str, Any], of_others: Checksums, job: Job | None = None
 ) -> dict[str, pa.Table]:
     """The tables, and one of their checksums. `of_others` are those of tables that are written elsewhere."""
     checksums = of_others | info_checksum(info)
     for table, rows in tables.items():
-        checksums |= checksums_of(table, rows)
+        checksums |= checksums_of(table, rows, job)
     names, columns = zip(*checksums, strict=True)
     listed = pa.table({"table_name": names, "column_name": columns, "checksum": list(checksums.values())})
     return tables | {"checksums": listed}
@@ -97,18 +100,20 @@ class StoredOracle:
             self._compare(checksums_of(table, rows))
         if table == "edges":
             return rows
-        combined = np.zeros(len(rows), np.int64)
-        for key in keys:
-            combined = (combined << 32) + values_of(rows[key], np.int32)
+        combined = values_of(rows[keys[0]], np.int32)
+        if len(keys) > 1:
+            combined = pair_keys(combined, values_of(rows[keys[1]], np.int32))
         # Rows come back as they were written unless they were copied about, and sorting lists is slow.
-        return rows if (combined[1:] >= combined[:-1]).all() else rows.take(np.argsort(combined))
+        return (
+            rows if (combined[1:] >= combined[:-1]).all() else rows.take(np.argsort(combined, kind="stable"))
+        )
 
     def has(self, table: str, column: str = "number") -> bool:
         """Whether a table was written, with this column. It cannot tell in format 1."""
         return (table, column) in (self.checksums or ())
 
     def oracle(self) -> Loaded:
-        """The oracle in memory. It lacks its network, unless it is read whole."""
+        """The oracle in memory. It lacks the LATER_TABLES, unless it is read whole."""
         info = self.info
         with self.reporting_damage():
             vertices = self("vertices", "vertex")
@@ -124,11 +129,19 @@ class StoredOracle:
                 raise Damaged(f"they hold {shape.entries:,} entries instead of {info['entries']}")
         oracle = Loaded(info, ids, shape)
         if self.is_whole:
-            oracle.network = self.network(oracle)
+            self.complete(oracle)
         return oracle
 
-    def network(self, oracle: Loaded) -> Network:
-        """The oracle's edges, shortcuts and links."""
+    def complete(self, oracle: Loaded, tables: Collection[str] = LATER_TABLES) -> None:
+        """Give an oracle those of these tables that it has not read yet."""
+        if link_tables(self.info):
+            with self.reporting_damage():
+                read_links(self, oracle.links, tables)
+        if "edges" in tables and oracle.network is None:
+            oracle.network = self._network(oracle)
+
+    def _network(self, oracle: Loaded) -> Network:
+        """The oracle's edges and shortcuts."""
         with self.reporting_damage():
             *ends, column = self("edges", "weight").columns
             sources, targets = (oracle.numbers(end.combine_chunks()) for end in ends)
@@ -137,7 +150,7 @@ class StoredOracle:
                 raise Damaged("edges are missing or added")
             check_range("weight", weights, 0, 1e300)
             numbers = sources.view(np.uint32), targets.view(np.uint32)
-            directed, links = bool(self.info["directed"]), read_links(self, len(oracle.ids))
+            directed, links = bool(self.info["directed"]), oracle.links if link_tables(self.info) else None
             graph = Graph(oracle.ids, self.info["id_type"], *numbers, weights, directed, links)
             return Network(
                 graph, Shortcuts.none() if self.checksums is None else self._shortcuts(len(oracle.ids))

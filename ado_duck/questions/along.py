@@ -16,6 +16,7 @@ class _Along(PairQuestion):
     summary = "The sum of the column along on the path from u to v."
     since_format = 3
     needs = (needs.paths, needs.along_column)
+    reads = ("edges", "links")
     hook = Hook("0_ado_route_along", "DOUBLE")
 
     def stored_query(self, stored: "StoredSql") -> str:

@@ -71,7 +71,7 @@ class CompiledQuestion(RowQuestion):
     text_hook: ClassVar[Hook | None] = None  # for ids that travel as text, if the result holds ids
     hook_parameters: ClassVar[tuple[str, ...]]
     is_cast: ClassVar[bool] = False  # The two engines' answers have other types than `result`.
-    reads_network: ClassVar[bool] = True  # Its kernels need the edges too, which take time to load.
+    reads: ClassVar[tuple[str, ...]] = ()  # those of the LATER_TABLES that its kernels need
 
     def hook_for(self, id_type: str) -> Hook:
         """The hook that an oracle with such ids calls."""

@@ -30,7 +30,6 @@ class _Detour(PairQuestion):
     since_format = 3
     needs = (_search_of_all_edges,)
     hook = Hook("0_ado_route_detour", "DOUBLE")
-    reads_network = False
 
     def stored_query(self, stored: "StoredSql") -> str:
         return stored.render("macros:needs_python", question=self.name)

@@ -17,7 +17,6 @@ class _Distance(PairQuestion):
     macro_kinds = (SCALAR, TABLE)
     template = "macros:distance"
     hook = Hook("0_ado_route", "DOUBLE")
-    reads_network = False
 
     def stored_query(self, stored: "StoredSql") -> str:
         if stored.info["sources"] is None:

@@ -18,6 +18,7 @@ class _Line(PairQuestion):
     summary = "The path from u to v as a WKT line, if the oracle has coordinates."
     since_format = 3
     needs = (needs.paths, needs.coordinates)
+    reads = ("edges", "links", "positions", "lines")
     result = "VARCHAR"
     hook = Hook("0_ado_route_line", result)
 

@@ -18,6 +18,7 @@ class _Path(PairQuestion):
     summary = "The ids on a path from u to v, if the method has paths."
     since_format = 2
     needs = (needs.paths,)
+    reads = ("edges",)
     result = "{id_type}[]"
     is_cast = True
     hook = Hook("0_ado_route_path", "BIGINT[]")

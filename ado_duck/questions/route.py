@@ -23,6 +23,7 @@ class _Route(PairQuestion):
     since_format = 3
     macro_kinds = (TABLE,)
     needs = (needs.paths,)
+    reads = ("edges", "links")
     template = "routes:macro"
     # A function has one type, so each id comes in one of two fields.
     result = (

@@ -6,13 +6,14 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array
+from ado_duck.oracles.info import SNAPPING_TABLES
 from ado_duck.questions import needs, results
 from ado_duck.questions.declarations import Hook, PointQuestion
 
 if TYPE_CHECKING:
-    from ado_duck.maps.snapping import Snapped
     from ado_duck.oracles.loaded import Loaded
     from ado_duck.questions.stored_sql import StoredSql
+    from ado_duck.snapping.snapper import Snapped
 
 
 class _Snap(PointQuestion):
@@ -20,6 +21,7 @@ class _Snap(PointQuestion):
     summary = "The nearer end of the edge that is nearest to a point, and the metres to that edge."
     since_format = 3
     needs = (needs.coordinates,)
+    reads = SNAPPING_TABLES
     degrees = ("lon", "lat")
     result = "STRUCT(vertex {id_type}, metres DOUBLE)"
     hook = Hook("0_ado_route_snap", result.format(id_type="VARCHAR"))

@@ -1,15 +1,17 @@
 """The parts that the portable queries of one oracle are made of."""
 
 from ado_duck.core import id_types, sphere, sql
-from ado_duck.maps.segments import SAME_PLACE, ball_counts
-from ado_duck.maps.snapping import OFF_NETWORK_ADVICE, SHARE_TOLERANCE, TIE_METRES
 from ado_duck.oracles.info import guard, link_tables, schema_of
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.shapes.layout import Blanks
+from ado_duck.snapping.pieces import LONGEST_ARC, SAME_PLACE
+from ado_duck.snapping.segments import ball_counts
+from ado_duck.snapping.snapper import OFF_NETWORK_ADVICE, SHARE_TOLERANCE, TIE_METRES
 
 _POINT_CONSTANTS = {
     "earth": f"{sphere.RADIUS}::DOUBLE",
     "same_place": SAME_PLACE,
+    "longest_arc": LONGEST_ARC,
     "tie": TIE_METRES,
     "behind": SHARE_TOLERANCE,
     "range_advice": sql.literal(sphere.RANGE_ADVICE),
@@ -69,7 +71,9 @@ class StoredSql(Blanks):
         near = self.render("points:vectors", points=self.render(points))
         for _ in ball_counts(self._segment_count):
             near = self.render("points:descent", near=near)
-        return self.render("points:snapped", near=near)
+        chords = self.render("points:chords", candidates=self.render("points:candidates", near=near))
+        on_line = self.render("points:on_line", nearest=self.render("points:nearest", chords=chords))
+        return self.render("points:snapped", on_line=on_line)
 
     def incident_edges(self, points: str) -> str:
         """The query for the edges that the points of a template snap to."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array
+from ado_duck.oracles.info import TRAVEL_TABLES
 from ado_duck.questions import needs, results
 from ado_duck.questions.along import ALONG
 from ado_duck.questions.declarations import Hook, PointQuestion
@@ -19,6 +20,7 @@ class _Travel(PointQuestion):
     summary = "The way between the places on the network that are nearest to two points."
     since_format = 3
     needs = needs.POINTS
+    reads = ("edges", *TRAVEL_TABLES)
     degrees = ("lon1", "lat1", "lon2", "lat2")
     result = "STRUCT(distance DOUBLE, along DOUBLE, from_metres DOUBLE, to_metres DOUBLE)"
     hook = Hook("0_ado_route_travel", result)

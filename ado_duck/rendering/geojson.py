@@ -11,7 +11,7 @@ import shapely
 
 from ado_duck.core import sql
 from ado_duck.core.arrays import Array
-from ado_duck.oracles.edge_tables import line_points
+from ado_duck.core.graphs.lines import Lines
 from ado_duck.questions.answers.isochrones import Isochrones, Places, Route
 from ado_duck.rendering.legend import ROUTE, UNREACHED, Legend
 
@@ -19,12 +19,13 @@ from ado_duck.rendering.legend import ROUTE, UNREACHED, Legend
 def geojson(isochrones: Isochrones, route: Route | None) -> bytes:
     """The streets with their distances, the origins, and perhaps a route and its goal."""
     oracle = isochrones.oracle
-    offsets, points = line_points(oracle.links)
-    origins, distances = isochrones.on_lines(np.arange(len(offsets) - 1), 0.5)
+    open_lines = oracle.links.open_lines()
+    lines = Lines.of(oracle.links.tables["lines"]).take(open_lines)
+    origins, distances = isochrones.on_lines(open_lines, 0.5)
     legend = Legend.of(isochrones, distances)
     streets = {
-        "line": np.arange(len(origins)),
-        "geometry": pa.array(_geometries(offsets, points), pa.large_string()),
+        "line": open_lines,
+        "geometry": pa.array(_geometries(lines.offsets, lines.points()), pa.large_string()),
         "distance": pa.array(distances, mask=origins < 0),
         "nearest": isochrones.origins.ids.take(pa.array(origins, mask=origins < 0)),
         "stroke": np.array([*legend.colours, UNREACHED])[legend.bands(distances)],

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from ado_duck.core.arrays import Array
+from ado_duck.core.graphs.lines import Lines
 from ado_duck.core.sphere import RADIUS, degrees, vectors
-from ado_duck.maps.segments import pieces
-from ado_duck.oracles.edge_tables import line_points
 from ado_duck.questions.answers.isochrones import Isochrones, Places, Route
 from ado_duck.rendering.legend import ROUTE, UNREACHED, Legend, round_number
+from ado_duck.snapping.pieces import drawn_pieces
 
 _SIDE, _NARROWEST = 9.0, 6.0  # inches, of the map itself
 _HEAD, _FOOT, _MARGIN = 0.75, 1.15, 0.3
@@ -42,11 +42,14 @@ class _Projection:
 
 def picture(isochrones: Isochrones, route: Route | None, kind: str) -> bytes:
     """The contents of a file with the map. `kind` is png, svg or pdf."""
-    offsets, points = line_points(isochrones.oracle.links)
-    corners = vectors(points)
+    shapes, open_lines = (
+        Lines.of(isochrones.oracle.links.tables["lines"]),
+        isochrones.oracle.links.open_lines(),
+    )
+    corners = vectors(shapes.take(open_lines).points())
     longest = np.ptp(corners, axis=0).max() / _PIECES_ACROSS
-    lines, starts, stops, ends = pieces(offsets, points, np.arange(len(offsets) - 1), longest)
-    distances = isochrones.on_lines(lines, (starts + stops) / 2)[1]
+    places, starts, stops, ends = drawn_pieces(shapes, open_lines, longest)
+    distances = isochrones.on_lines(open_lines[places], (starts + stops) / 2)[1]
     legend = Legend.of(isochrones, distances)
 
     marked = [isochrones.origins.points, *([route.points, route.goal.points] if route else [])]

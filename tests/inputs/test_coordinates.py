@@ -145,7 +145,7 @@ def test_the_details_go_wherever_the_oracle_does(con, tmp_path):
     assert answers(copy) == EXPECTED
     doubled = con.sql("SELECT * REPLACE (2 * seconds AS seconds) FROM streets")
     assert answers(copy.reweighted(doubled)) == (BENT, ["a", None], 12, 150)
-    for table, column in ("links", "along"), ("positions", "lon"), ("segments", "x"), ("balls", "radius"):
+    for table, column in ("links", "along"), ("positions", "lon"), ("segments", "part"), ("balls", "radius"):
         con.execute(f"UPDATE ado_oracle.{table} SET {column} = {column} + 1")
         assert f"table {table}" in one(con, "detail FROM ado_verify()")
         ado_duck.import_(con, tmp_path / "export", overwrite=True)

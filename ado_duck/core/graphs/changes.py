@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from ado_duck.core import id_types
 from ado_duck.core.arrays import Array
 from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.sorting import pair_keys
 
 
 class Changes(NamedTuple):
@@ -39,14 +40,16 @@ def changes_between(old: Graph, new: Graph, find: Callable[[pa.Array], Array]) -
         numbers = places.fill_null(-1).to_numpy().astype(np.int64)
     is_new = numbers < 0
     new_count = int(np.count_nonzero(is_new))
-    # New vertices are numbered after the old ones, so that the edges of both graphs can be compared.
-    common_numbers = np.where(is_new, len(old.ids) + np.cumsum(is_new) - 1, numbers)
+    # Both graphs' edges are compared by the new numbers, by which they are sorted or nearly so, and quickly merged.
+    # Vertices that are gone are numbered after the others.
+    renumbered = len(new.ids) + np.arange(len(old.ids), dtype=np.uint32)
+    renumbered[numbers[~is_new]] = np.flatnonzero(~is_new)
 
     def edge_keys(a: Array, b: Array) -> Array:
-        return a << 32 | b if old.directed else np.minimum(a, b) << 32 | np.maximum(a, b)
+        return pair_keys(a, b) if old.directed else pair_keys(np.minimum(a, b), np.maximum(a, b))
 
-    old_keys = edge_keys(old.sources.astype(np.int64), old.targets.astype(np.int64))
-    new_keys = edge_keys(common_numbers[new.sources], common_numbers[new.targets])
+    old_keys = edge_keys(renumbered[old.sources], renumbered[old.targets])
+    new_keys = edge_keys(new.sources, new.targets)
     before, after = old.weights, new.weights
     if not np.array_equal(old_keys, new_keys):  # where only weights change, the edges keep their order
         _, old_places, new_places = np.intersect1d(

@@ -56,7 +56,7 @@ def python_call(question: CompiledQuestion, hook: Hook, token: str) -> str:
         "hooks:python_call",
         function=python_function(hook, token),
         token=token,
-        reads_network=question.reads_network,
+        tables=" ".join(question.reads),
         parameters=", ".join(question.hook_parameters),
     )
 

@@ -1,12 +1,14 @@
 """One build, from the user's edges to a stored oracle."""
 
 import dataclasses
+import functools
 from typing import Any
 
 import pyarrow as pa
 
 from ado_duck.core.arrays import Shortcuts
 from ado_duck.core.execution.job import Job, Watch, unwatched
+from ado_duck.core.execution.memory import release_memory
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sql import Connection
 from ado_duck.db.jobs import job_for
@@ -24,7 +26,6 @@ from ado_duck.inputs.reading import read_input
 from ado_duck.inputs.sources.osmnx import FallbackCoordinates
 from ado_duck.inputs.tables.selecting import read_subset
 from ado_duck.maps.osm import map_path
-from ado_duck.maps.segments import with_snapping_index
 from ado_duck.methods import method_of
 from ado_duck.methods.pipeline import build_from_matrix, run_method
 from ado_duck.options import Options
@@ -32,6 +33,7 @@ from ado_duck.oracles.info import describe, provenance
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.shapes.common.network import Network
 from ado_duck.shapes.shape import Built
+from ado_duck.snapping.segments import with_snapping_index
 
 
 def build(
@@ -55,7 +57,7 @@ def build(
 
 
 def _computed(con: Connection, edges: Any, options: Options, scope: Scope, job: Job) -> Loaded:
-    found, origin = read_input(con, edges, options)
+    found, origin = read_input(con, edges, options, job=job)
     oracle = oracle_of(*built_from(con, found, options, job), origin)
     oracle.info |= provenance(origin.input, options, scope.qualified)
     oracle.info["credit"] = credit_of(con, scope.database, oracle.info["qualified_input"])
@@ -77,7 +79,9 @@ def built_from(
         options = dataclasses.replace(options, sources=read_subset(con, options.sources, graph, "sources"))
         if not len(options.sources):
             raise AdoError("sources is empty, so every answer would be NULL. Give at least one vertex.")
-    pa.default_memory_pool().release_unused()
+    release_memory()
+    graph = job.run(functools.partial(with_snapping_index, graph, job))
+    release_memory()
     return graph, options, job.run(lambda: run_method(graph, options, job))
 
 
@@ -89,7 +93,7 @@ def oracle_of(graph: Graph, options: Options, built: Built, origin: Origin) -> L
         graph, origin, options, built.shape.layout.name, built.shape.entries, built.stretch, built.k
     )
     info["compact"] = built.shape.is_compact
-    graph = with_snapping_index(graph).renumbered(built.order)
+    graph = graph.renumbered(built.order)
     return Loaded(info, graph.ids, built.shape, Network(graph, built.shortcuts or Shortcuts.none()))
 
 

@@ -1,6 +1,7 @@
 """From an oracle and its input as it is now to the new oracle, in memory, doing no more work than it must."""
 
 import dataclasses
+import functools
 import os
 import uuid
 from typing import Any, NamedTuple
@@ -20,13 +21,14 @@ from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.reading import read_input
 from ado_duck.inputs.sources.opening import is_gone
 from ado_duck.inputs.tables.selecting import read_subset
-from ado_duck.maps.segments import with_snapping_index
 from ado_duck.methods import pipeline
 from ado_duck.options import TABLE_OPTIONS, Options
-from ado_duck.oracles.edge_tables import link_changes
 from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES, Info, is_streamed_matrix, link_info, times
+from ado_duck.oracles.link_changes import link_changes
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.recipe import Recipe, recorded_options
+from ado_duck.oracles.reused_links import reused_or_new_links
+from ado_duck.snapping.segments import with_snapping_index
 
 
 class Update(NamedTuple):
@@ -52,13 +54,17 @@ def updated(
     `is_moved` says that the input has another name, which is to be stored even if the edges are the same.
     """
     options = _options(con, old, recipe, edges)
-    found, origin = read_input(con, edges, options)
+    found, origin = read_input(
+        con, edges, options, job=job, make_links=functools.partial(reused_or_new_links, old)
+    )
     changes, built = None, None
     if not is_streamed_matrix(old.info):
         graph = found if isinstance(found, Graph) else complete_graph(found, job.memory)
         changes, is_same_graph, has_same_links = _compared(con, old, graph, options)
         if is_same_graph and has_same_links and not is_moved:
             return Update(None, changes, False)
+        if isinstance(found, Graph):
+            found = graph = job.run(functools.partial(with_snapping_index, found, job))
         if is_same_graph and old.info["options"] is not None:
             return Update(_with_links_of(graph, old, changes, origin), changes, False)
         numbers = changes.numbers
@@ -110,7 +116,7 @@ def _warn_of_differences(old: Info, new: Info) -> None:
 def _with_links_of(graph: Graph, old: Loaded, changes: Changes, origin: Origin) -> Loaded:
     """The old labels with a new graph, as only the input's name, or what routes and points use, has changed."""
     assert old.network is not None
-    network = old.network._replace(graph=with_snapping_index(graph).renumbered(inverse(changes.numbers)))
+    network = old.network._replace(graph=graph.renumbered(inverse(changes.numbers)))
     info = {column: old.info[column] for column in INFO_TYPES if column not in times(0)} | link_info(graph)
     info |= {"input": origin.input, "build_id": uuid.uuid4().hex, "format_version": FORMAT_VERSION}
     return Loaded(info, old.ids, old.shape, network)

@@ -25,8 +25,8 @@ from ado_duck.inputs.sources.opening import MissingInput, is_gone, local_path, p
 from ado_duck.inputs.sources.vertex_labels import OWN_IDS
 from ado_duck.inputs.tables.selecting import read_subset
 from ado_duck.options import TABLE_OPTIONS, Options
-from ado_duck.oracles.edge_tables import link_changes
 from ado_duck.oracles.info import FORMAT_VERSION, Info, is_streamed_matrix
+from ado_duck.oracles.link_changes import link_changes
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.recipe import Recipe, is_imported, recipe_of
 

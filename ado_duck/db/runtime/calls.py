@@ -146,7 +146,7 @@ class Calls:
 
         pairs, seed = sample_arguments(*(number.as_py() for number in numbers))
         database = catalog.current_database(cursor)
-        oracle = self.session.load(cursor, database, oracle_name(name.as_py()), with_network=True)
+        oracle = self.session.load(cursor, database, oracle_name(name.as_py()), ["edges"])
         with job_for(cursor, watch=watch) as job:
             return summarise(draw_samples(oracle, pairs, seed, job), oracle.info["stretch"])
 

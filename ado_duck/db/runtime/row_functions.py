@@ -1,6 +1,7 @@
 """The Python functions behind the hooks of the questions that each row asks (sql/hooks.sql)."""
 
 import functools
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
@@ -23,13 +24,16 @@ class Handles:
         self._build_ids: dict[int, str] = {}
         sql.create_function(con, f"_ado_open_{session.token}", self._open, "BIGINT")
 
-    def oracle(self, handles: pa.Array, with_network: bool) -> "Loaded":
-        """The oracle that a batch of rows asks."""
-        return self.session.by_build_id(self._build_ids[handles[0].as_py()], with_network)
+    def oracle(self, handles: pa.Array, tables: Collection[str] = ()) -> "Loaded":
+        """The oracle that a batch of rows asks, with these of its LATER_TABLES."""
+        return self.session.by_build_id(self._build_ids[handles[0].as_py()], tables)
 
-    def _open(self, build_id: str, with_network: bool) -> int:
-        """Load a build. This runs while the query is planned, so that all of DuckDB's threads are free to read it."""
-        self.session.by_build_id(build_id, with_network)
+    def _open(self, build_id: str, tables: str) -> int:
+        """Load a build, with the tables that are named between blanks.
+
+        This runs while the query is planned, so that all of DuckDB's threads are free to read it.
+        """
+        self.session.by_build_id(build_id, tables.split())
         handle = hash(build_id)
         self._build_ids[handle] = build_id
         return handle
@@ -43,6 +47,6 @@ def create_row_functions(con: Connection, handles: Handles) -> None:
 
 
 def _answers(question: CompiledQuestion, handles: Handles, builds: pa.Array, *columns: pa.Array) -> pa.Array:
-    oracle = handles.oracle(builds, question.reads_network)
+    oracle = handles.oracle(builds, question.reads)
     question.check(oracle.info)  # Another build may have taken the place of the one that the macro is for.
     return question.in_sql(oracle, *columns)

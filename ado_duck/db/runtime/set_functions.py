@@ -14,6 +14,7 @@ from ado_duck.core import sql
 from ado_duck.core.arrays import Array, inverse, offsets_of, ranges
 from ado_duck.core.sql import Connection
 from ado_duck.db.runtime.row_functions import Handles
+from ado_duck.oracles.info import TRAVEL_TABLES
 from ado_duck.questions import QUESTIONS, arguments
 from ado_duck.questions.declarations import SetQuestion
 from ado_duck.questions.results import column
@@ -70,7 +71,9 @@ class SetFunctions:
         for side in "sources", "targets":
             values[side] = f"_ado_snapped_{side}" if "points" in words else f"_ado_{side}"
             if "points" in words:
-                snapped.append(sql.render("points:snapped_set", side=side, **values))
+                snapped.append(
+                    sql.render("points:snapped_set", side=side, tables=" ".join(TRAVEL_TABLES), **values)
+                )
         is_searched = session.by_build_id(build_id).shape.layout.is_searched
         values["asked"] = sql.render(
             "sets:source_by_source" if is_searched else "sets:in_any_order", **values
@@ -85,7 +88,7 @@ class SetFunctions:
         """The snapped points for the rows of one set, which are all points or all vertices."""
         from ado_duck.questions.answers.snapped_points import at_vertices, snap
 
-        oracle = self._handles.oracle(handles, with_network=True)
+        oracle = self._handles.oracle(handles, TRAVEL_TABLES)
         if is_point[0].as_py():
             lons, lats = map(arguments.floats, degrees)
             points = snap(oracle, lons, lats, arguments.limits(max_metres)).points
@@ -108,7 +111,7 @@ class SetFunctions:
         """
         from ado_duck.shapes.common.targets import TargetList
 
-        oracle, numbers = self._handles.oracle(handles, with_network=False), []
+        oracle, numbers = self._handles.oracle(handles), []
         members, indexed = _readers(oracle, sources.flatten(), lists.flatten(), sum(counts.to_pylist()))
         rows = zip(*(limit.to_pylist() for limit in limits), strict=True)
         with self._lock:
@@ -173,7 +176,7 @@ def _readers(
 
 def _snapped_points(keys: pa.StructArray) -> Array:
     """The reverse of what `_snap_set` returns."""
-    from ado_duck.maps.snapping import SNAPPED_POINT
+    from ado_duck.snapping.snapper import SNAPPED_POINT
 
     points = np.empty(len(keys), SNAPPED_POINT)
     points["site"], points["share"] = map(np.from_dlpack, keys.flatten())

@@ -19,7 +19,7 @@ from ado_duck.oracles.tables import plain_tables, with_checksums
 
 # Deleted rows keep their room in the file, and replacing many is slower than writing a table.
 _MOST_REPLACED = 0.1
-_GROUP_ROWS, _BLOCK_BYTES = 122_880, 2**18  # DuckDB's defaults
+_BLOCK_BYTES = 2**18  # DuckDB's default
 _SAME = ("shape", "id_type", "directed", "sources", "format_version", *LINK_INFO)
 
 
@@ -51,7 +51,8 @@ def edits_between(
         checksums = dict(reading.still_stored(con, database, old).checksums or {})
     before, after = job.split(2, lambda i, *_: plain_tables((old, new)[i]), most=1)
     edits = {}
-    for table, rows in after.items():
+    for done, (table, rows) in enumerate(after.items()):
+        job.report("comparing tables", done, len(after))
         stale, fresh, shifts = differences(table, before[table], rows, job)
         checksums |= {key: (checksums.get(key, 0) + shift) % 2**63 for key, shift in shifts.items()}
         if held.get(table, 0) + np.count_nonzero(fresh) > (1 + _MOST_REPLACED) * len(rows):
@@ -86,8 +87,7 @@ def rewrite(con: Connection, oracle: Loaded, edits: dict[str, Edit], claim: Clai
             _empty(con, place)
         elif len(deleted):
             _delete(con, place, table, deleted, oracle.info)
-        if len(inserted):
-            writing.insert(con, place, inserted, job)
+        writing.fill(con, place, inserted, job, f"writing table {table}")
     _empty(con, identifier(database, schema_of(name), "info"))
     writing.write_macros(con, oracle, claim)
 
@@ -101,7 +101,7 @@ def _is_scattered(con: Connection, database: str, schema: str, table: str, rows:
     # DuckDB 1.5 would misread a database's name that has a quote in it.
     place = identifier(schema, table) if '"' in database else identifier(database, schema, table)
     groups = sql.value(con, f"count(DISTINCT row_group_id) FROM pragma_storage_info({sql.literal(place)})")
-    return bool(groups > 2 + len(rows) // _GROUP_ROWS + _MOST_REPLACED * rows.nbytes / _BLOCK_BYTES)
+    return bool(groups > 2 + len(rows) // writing.GROUP_ROWS + _MOST_REPLACED * rows.nbytes / _BLOCK_BYTES)
 
 
 def _empty(con: Connection, place: str) -> None:

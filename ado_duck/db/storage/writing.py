@@ -18,6 +18,9 @@ from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.tables import tables_of
 from ado_duck.shapes.layout import Blanks
 
+GROUP_ROWS = 122_880  # in a row group, by DuckDB's default
+_ROWS_AT_ONCE = 8 * GROUP_ROWS
+
 
 def write(con: Connection, oracle: Loaded, claim: Claim, job: Job) -> None:
     """Store everything but the info row and the list of oracles."""
@@ -34,8 +37,8 @@ def write(con: Connection, oracle: Loaded, claim: Claim, job: Job) -> None:
         statements.append(blanks.render(f"tables:{table}", edge_type=info["edge_type"] or "BIGINT"))
     for statement in statements:
         con.execute(statement)
-    for table, rows in job.run(lambda: tables_of(oracle)).items():
-        insert(con, f"{schema}.{table}", rows, job)
+    for table, rows in job.run(lambda: tables_of(oracle, job)).items():
+        fill(con, f"{schema}.{table}", rows, job, f"writing table {table}")
     write_macros(con, oracle, claim)
 
 
@@ -49,6 +52,13 @@ def free_room(con: Connection, database: str) -> None:
         if path:  # Under disabled_filesystems, a checkpoint would invalidate the database.
             check_access(con, path)
         con.execute(f"CHECKPOINT {identifier(database)}")
+
+
+def fill(con: Connection, table: str, rows: pa.Table, job: Job, stage: str) -> None:
+    """Add any number of rows to a table, and report how far that stage has come."""
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        job.report(stage, first, len(rows))
+        insert(con, table, rows.slice(first, _ROWS_AT_ONCE), job)
 
 
 def insert(con: Connection, table: str, rows: pa.Table, job: Job) -> None:

@@ -45,7 +45,10 @@ def read_coordinates(con: Connection, given: Any, graph: Graph) -> Array:
             )
         check_float_ids(con, table.table, name, table.types[name])
         ids, lons, lats = _read_points(con, table, id_types.as_key(identifier(name), graph.id_type), places)
-    numbers = pc.index_in(ids, graph.ids).fill_null(-1).to_numpy()
+    assert ids is not None
+    numbers = (
+        np.arange(len(ids)) if ids.equals(graph.ids) else pc.index_in(ids, graph.ids).fill_null(-1).to_numpy()
+    )
     is_used = (numbers >= 0) & ~np.isnan(lons) & ~np.isnan(lats)
     check_degrees(lons[is_used], lats[is_used], "In coordinates, the point")
     numbers, given_points = numbers[is_used], lons[is_used] + 1j * lats[is_used]

@@ -11,7 +11,6 @@ from ado_duck.core.arrays import Adjacency, Array
 from ado_duck.core.execution.compiling import kernel
 from ado_duck.core.graphs.components import strong_components
 from ado_duck.core.graphs.sums import running_sums
-from ado_duck.oracles.edge_tables import columns
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.answers.routes import ArcIndex, RouteEdges, steps_between
 from ado_duck.shapes.common.network import PairSums
@@ -80,8 +79,8 @@ class _ArcSums:
 
 def _may_loop(oracle: Loaded) -> Array:
     """Whether each link has something to sum, and is on a cycle of next to no weight."""
-    sources, targets, weights, alongs = columns(oracle.links, "links", "source", "target", "weight", "along")
-    is_light = weights <= (weights * _WEIGHTLESS).sum()
+    sources, targets, weights, alongs = oracle.links.columns("links", "source", "target", "weight", "along")
+    is_light = weights <= (weights * _WEIGHTLESS).sum(where=weights < np.inf)
     if not alongs[is_light].any():
         return np.zeros(len(weights), np.bool_)
     parts = strong_components(len(oracle.ids), sources[is_light], targets[is_light])

@@ -8,11 +8,11 @@ import pyarrow as pa
 
 from ado_duck.core.arrays import Array
 from ado_duck.errors import AdoError
-from ado_duck.maps.snapping import SNAPPED_POINT
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.answers.point_routes import route_between, route_corners
 from ado_duck.questions.answers.point_sets import PointTargets
 from ado_duck.shapes.common.targets import TargetList
+from ado_duck.snapping.snapper import SNAPPED_POINT
 
 
 class Places(NamedTuple):

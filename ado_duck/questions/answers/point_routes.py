@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array
+from ado_duck.core.graphs.lines import Lines
 from ado_duck.core.sphere import degrees
-from ado_duck.maps.segments import pieces
-from ado_duck.maps.snapping import SHARE_TOLERANCE
-from ado_duck.oracles.edge_tables import columns, line_points
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.answers.routes import steps_between
 from ado_duck.questions.answers.snapped_points import AccessCosts, IncidentEdges
+from ado_duck.snapping.pieces import drawn_pieces
+from ado_duck.snapping.snapper import SHARE_TOLERANCE
 
 _LONGEST = 10_000  # metres, of a piece that is drawn straight
 
@@ -27,7 +27,8 @@ class PointRoute(NamedTuple):
 
 def route_between(oracle: Loaded, start: Array, end: Array) -> PointRoute | None:
     """The route between two arrays of one snapped point each, or None if there is none."""
-    [weights] = columns(oracle.links, "links", "weight")
+    # The last weight is that of the link -1, which stands for a vertex.
+    weights = np.append(oracle.links.columns("links", "weight")[0], 0)
     (firsts, left, heads), (lasts, passed, tails) = (
         _incident_links(oracle, start, True),
         _incident_links(oracle, end, False),
@@ -52,10 +53,11 @@ def route_between(oracle: Loaded, start: Array, end: Array) -> PointRoute | None
 
 
 def _incident_links(oracle: Loaded, point: Array, is_leaving: bool) -> tuple[Array, Array, Array]:
-    """The links that a snapped point is on or else -1, the share of each that lies behind it, and the next vertices."""
+    """The open links that a snapped point is on or else -1, the share of each behind it, and the next vertices."""
     end = "target" if is_leaving else "source"
-    lines, is_backward, vertices = columns(oracle.links, "links", "line", "is_backward", end)
-    if len(links := np.flatnonzero((lines == point["site"]) & (lines >= 0))):
+    lines, is_backward, vertices = oracle.links.columns("links", "line", "is_backward", end)
+    [weights] = oracle.links.columns("links", "weight")
+    if len(links := np.flatnonzero((lines == point["site"]) & (lines >= 0) & (weights < np.inf))):
         return links, np.where(is_backward[links], 1 - point["share"], point["share"]), vertices[links]
     vertices = AccessCosts.of(oracle.derived(IncidentEdges.of), point, is_leaving).vertices
     return np.full(len(vertices), -1), np.full(len(vertices), float(is_leaving)), vertices
@@ -63,9 +65,9 @@ def _incident_links(oracle: Loaded, point: Array, is_leaving: bool) -> tuple[Arr
 
 def route_rows(oracle: Loaded, route: PointRoute) -> pa.Table:
     """The rows that <name>_route would have. An end within an edge is NULL."""
-    is_shown = ~columns(oracle.links, "links", "is_connector")[0][route.links]
+    is_shown = ~oracle.links.columns("links", "is_connector")[0][route.links]
     links, starts, stops = (column[is_shown] for column in route)
-    sources, targets, weights = columns(oracle.links, "links", "source", "target", "weight")
+    sources, targets, weights = oracle.links.columns("links", "source", "target", "weight")
     parts = (stops - starts) * weights[links]
     return pa.table(
         {
@@ -81,10 +83,10 @@ def route_rows(oracle: Loaded, route: PointRoute) -> pa.Table:
 
 def route_corners(oracle: Loaded, route: PointRoute) -> Array:
     """The corners of a route's line; none if it stays in one place."""
-    lines, is_backward = (one[route.links] for one in columns(oracle.links, "links", "line", "is_backward"))
+    lines, is_backward = (one[route.links] for one in oracle.links.columns("links", "line", "is_backward"))
     shares = np.array([route.starts, route.stops])
     shares, drawn = np.where(is_backward, 1 - shares[::-1], shares), np.flatnonzero(lines >= 0)
-    owners, starts, stops, ends = pieces(*line_points(oracle.links), lines[drawn], _LONGEST)
+    owners, starts, stops, ends = drawn_pieces(Lines.of(oracle.links.tables["lines"]), lines[drawn], _LONGEST)
     legs = drawn[owners]
     parts = np.clip((shares[:, legs] - starts) / (stops - starts), 0, 1)
     corners = ends[0] + parts[..., None] * (ends[1] - ends[0])

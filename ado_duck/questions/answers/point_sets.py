@@ -10,11 +10,11 @@ import numpy as np
 from ado_duck.core.arrays import Array, offsets_of, ranges
 from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.errors import warn
-from ado_duck.maps.snapping import OFF_NETWORK, OFF_NETWORK_ADVICE, UNKNOWN
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.answers.snapped_points import AccessCosts, IncidentEdges, vertices_at, within_site
 from ado_duck.shapes.common.shortlist import Found, Shortlist, offer, take_nearest
 from ado_duck.shapes.common.targets import TargetList, Targets
+from ado_duck.snapping.snapper import OFF_NETWORK, OFF_NETWORK_ADVICE, UNKNOWN
 
 _CELLS = 1 << 19  # distances between vertices at a time
 

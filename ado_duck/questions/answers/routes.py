@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
 from ado_duck.core.execution.compiling import kernel
-from ado_duck.core.graphs.input_edges import turned_ranges
+from ado_duck.core.graphs.input_edges import one_chunk, turned_ranges
+from ado_duck.core.graphs.lines import Lines
 from ado_duck.core.graphs.sums import running_sums
 from ado_duck.errors import damaged
-from ado_duck.oracles.edge_tables import columns, line_points
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.questions.answers.paths import vertex_paths
 from ado_duck.shapes.common.unpacking import Middles, middle_of
@@ -63,10 +63,10 @@ class RouteEdges(NamedTuple):
             return cls(
                 arcs, graph.weights, np.zeros(count), np.zeros(count, np.bool_), pa.nulls(count, pa.int64())
             )
-        sources, targets, is_best = columns(graph.links, "links", "source", "target", "is_best")
-        weights, alongs, is_connector = columns(graph.links, "links", "weight", "along", "is_connector")
+        sources, targets, is_best = graph.links.columns("links", "source", "target", "is_best")
+        weights, alongs, is_connector = graph.links.columns("links", "weight", "along", "is_connector")
         arcs = ArcIndex(n, sources[is_best], targets[is_best], np.flatnonzero(is_best))
-        return cls(arcs, weights, alongs, is_connector, graph.links.tables["links"]["edge"].combine_chunks())
+        return cls(arcs, weights, alongs, is_connector, one_chunk(graph.links.tables["links"]["edge"]))
 
 
 class Steps(NamedTuple):
@@ -136,8 +136,9 @@ class _Drawing(NamedTuple):
 
     @classmethod
     def of(cls, oracle: Loaded) -> "_Drawing":
-        offsets, points = line_points(oracle.links)
-        lons, lats = columns(oracle.links, "positions", "lon", "lat")
-        lines, is_backward = columns(oracle.links, "links", "line", "is_backward")
+        shapes = Lines.of(oracle.links.tables["lines"])
+        offsets, points = shapes.offsets, shapes.points()
+        lons, lats = oracle.links.columns("positions", "lon", "lat")
+        lines, is_backward = oracle.links.columns("links", "line", "is_backward")
         starts, sizes = len(lons) + offsets[lines] + ~is_backward, np.append(np.diff(offsets) - 1, 0)[lines]
         return cls(np.r_[lons + 1j * lats, points], starts, sizes, is_backward)

@@ -6,9 +6,10 @@ import numpy as np
 
 from ado_duck.core.arrays import Array, offsets_of, ranges
 from ado_duck.core.execution.compiling import inlined
-from ado_duck.maps.snapping import SHARE_TOLERANCE, SNAPPED_POINT, UNKNOWN, Snapped, Snapper
-from ado_duck.oracles.edge_tables import columns
+from ado_duck.core.graphs.input_edges import Links
+from ado_duck.core.sorting import is_first, order_by, pair_keys
 from ado_duck.oracles.loaded import Loaded
+from ado_duck.snapping.snapper import SHARE_TOLERANCE, SNAPPED_POINT, UNKNOWN, Snapped, Snapper
 
 
 class IncidentEdges(NamedTuple):
@@ -24,16 +25,13 @@ class IncidentEdges(NamedTuple):
     @classmethod
     def of(cls, oracle: Loaded) -> "IncidentEdges":
         """Those of an oracle with coordinates."""
-        lines, *of_links = columns(
-            oracle.links, "links", "line", "source", "target", "weight", "along", "is_backward"
+        lines, *of_links = oracle.links.columns(
+            "links", "line", "source", "target", "weight", "along", "is_backward"
         )
-        # Of links that differ only in weight, the first is the lightest.
-        keys = np.array([of_links[0], of_links[1], of_links[4], lines])
-        order = np.lexsort(keys)
-        kept = order[np.diff(keys[:, order], prepend=-1).any(axis=0) & (lines[order] >= 0)]
+        kept = _lightest_links(oracle.links)
         n, first = len(oracle.ids), len(oracle.links.tables["lines"])
         sites = np.r_[
-            lines[kept], first + columns(oracle.links, "positions", "junction")[0], first + n + np.arange(n)
+            lines[kept], first + oracle.links.columns("positions", "junction")[0], first + n + np.arange(n)
         ]
         order, vertices = np.argsort(sites, kind="stable"), np.tile(np.arange(n, dtype=np.int32), 2)
         loops = vertices, vertices, np.zeros(2 * n), np.zeros(2 * n), np.zeros(2 * n, np.bool_)
@@ -46,6 +44,16 @@ class IncidentEdges(NamedTuple):
         return np.where(
             sites < 0, 0, self.offsets[np.maximum(sites, -1) + 1] - self.offsets[np.maximum(sites, 0)]
         )
+
+
+def _lightest_links(links: Links) -> Array:
+    """The open links that are on a line, by line. Of those that differ only in weight, it is the lightest."""
+    lines, sources, targets, weights = links.columns("links", "line", "source", "target", "weight")
+    is_backward, is_best = links.columns("links", "is_backward", "is_best")
+    rows = np.flatnonzero((lines >= 0) & (weights < np.inf))
+    keys = pair_keys(lines[rows], sources[rows] + (is_backward[rows].astype(np.int32) << 30))
+    order = order_by(keys, lambda tied: [column[rows[tied]] for column in (targets, weights, ~is_best)])
+    return rows[order][is_first(keys[order], targets[rows[order]])]
 
 
 class AccessCosts(NamedTuple):

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ado_duck.core.arrays import Array
+from ado_duck.core.batches import batches
 from ado_duck.core.execution.compiling import inlined, kernel
 from ado_duck.core.graphs.input_edges import Links
-from ado_duck.core.sphere import RADIUS, check_degrees, norms
-from ado_duck.maps.segments import SAME_PLACE
-from ado_duck.oracles.edge_tables import columns, leaves_of
+from ado_duck.core.graphs.lines import Lines
+from ado_duck.core.sphere import RADIUS, check_degrees
+from ado_duck.snapping.pieces import SAME_PLACE, Pieces, chords, metres_passed, vector
+from ado_duck.snapping.segments import leaves_of
 
 # Segments whose distances differ by less than this many metres are equally near, and the first of them is taken.
 TIE_METRES = 1e-7
@@ -42,24 +44,28 @@ class _Tree(NamedTuple):
 
     boxes: Array  # [node, child and then axis]: the children's lows, and then their highs
     segments: Array  # [segment]: the chord's middle, half the chord, and |middle|^2 / |half|^2
-    shares: Array  # [segment]: start and stop
-    places: Array  # [segment]: the line, its two ends, and their sites
+    pieces: Pieces  # where each segment lies on its line
+    offsets: Array  # [line]: of its points
+    passed: Array  # [point]: the metres from the start of its line
+
+
+class _Ends(NamedTuple):
+    """Where the lines end. Unlike the tree, this changes when edges are closed."""
+
+    firsts: Array  # [line]: the vertex at its start, or -1 if no point may snap to it
+    lasts: Array
+    junctions: Array  # [vertex]
 
 
 class Snapper:
     """Finds the nearest place on a network for any number of points."""
 
     def __init__(self, links: Links) -> None:
-        middles, halves = (
-            np.stack(columns(links, "segments", *axes), axis=1) for axes in ("xyz", ("dx", "dy", "dz"))
-        )
-        lines, *ends = columns(links, "segments", "line", "first_end", "last_end")
-        sites = len(links.tables["lines"]) + columns(links, "positions", "junction")[0]
-        self._tree = _Tree(
-            _boxes(middles, halves),
-            np.c_[middles, halves, (norms(middles) / norms(halves)) ** 2],
-            np.stack(columns(links, "segments", "start", "stop"), axis=1),
-            np.stack([lines, *ends, *sites[np.array(ends)]], axis=1),
+        if "tree" not in links.of_geometry:
+            links.of_geometry["tree"] = _tree_of(links)
+        self._tree = links.of_geometry["tree"]
+        self._ends = _Ends(
+            *links.columns("lines", "first_end", "last_end"), *links.columns("positions", "junction")
         )
 
     def snap(self, lons: Array, lats: Array, max_metres: Array | float) -> Snapped:
@@ -71,31 +77,56 @@ class Snapper:
         count = len(lons)
         snapped = Snapped(np.empty(count, SNAPPED_POINT), np.empty(count, np.int32), np.empty(count))
         points = np.array([lons, lats, np.broadcast_to(max_metres, count)], float)
-        _snap(self._tree, points, np.empty(64, np.int64), np.empty(64), snapped)
+        _snap(self._tree, self._ends, points, np.empty(64, np.int64), np.empty(64), snapped)
         return snapped
 
 
-def _boxes(middles: Array, halves: Array) -> Array:
-    """The bounding boxes of each node's two children, as `_Tree` holds them."""
-    leaves = leaves_of(len(middles))
-    reach = np.abs(halves) + (RADIUS - norms(middles))[:, None]  # An arc bulges out from its chord.
-    lows = (middles - reach).reshape(leaves, len(middles) // leaves, 3).min(axis=1, initial=np.inf)
-    highs = (middles + reach).reshape(leaves, len(middles) // leaves, 3).max(axis=1, initial=-np.inf)
-    boxes = np.zeros((leaves, 12))
-    while len(lows) > 1:
-        boxes[len(lows) // 2 : len(lows)] = np.c_[lows.reshape(-1, 6), highs.reshape(-1, 6)]
-        lows, highs = np.minimum(lows[::2], lows[1::2]), np.maximum(highs[::2], highs[1::2])
-    return boxes
+def _tree_of(links: Links) -> _Tree:
+    """The tree around the stored segments."""
+    lines, pieces = Lines.of(links.tables["lines"]), Pieces(*links.columns("segments", *Pieces._fields))
+    segments = np.empty((len(pieces.line), 7))
+    for some in batches(len(segments)):
+        segments[some, :6] = chords(lines, pieces.take(some))
+    boxes = np.zeros((leaves_of(len(segments)), 12))
+    _fill_boxes(segments, boxes)
+    return _Tree(boxes, segments, pieces, lines.offsets, metres_passed(lines))
 
 
 @kernel
-def _snap(tree: _Tree, points: Array, stack: Array, gaps: Array, snapped: Snapped) -> None:
+def _fill_boxes(segments: Array, boxes: Array) -> None:
+    """Fill the last column of the segments, and the boxes from the leaves up, as `_Tree` holds them."""
+    leaves = len(boxes)
+    size = len(segments) // leaves
+    for i in range(len(segments)):
+        row = segments[i]
+        row[6] = (row[0] * row[0] + row[1] * row[1] + row[2] * row[2]) / (
+            row[3] * row[3] + row[4] * row[4] + row[5] * row[5]
+        )
+    for node in range(2 * leaves - 1, 1, -1):
+        for axis in range(3):
+            low, high = np.inf, -np.inf
+            if node < leaves:
+                low = min(boxes[node, axis], boxes[node, 3 + axis])
+                high = max(boxes[node, 6 + axis], boxes[node, 9 + axis])
+            else:
+                for i in range((node - leaves) * size, (node - leaves + 1) * size):
+                    row = segments[i]
+                    bulge = RADIUS - math.sqrt(
+                        row[0] * row[0] + row[1] * row[1] + row[2] * row[2]
+                    )  # of the arc
+                    reach = abs(row[3 + axis]) + bulge
+                    low, high = min(low, row[axis] - reach), max(high, row[axis] + reach)
+            column = 3 * (node % 2) + axis
+            boxes[node // 2, column], boxes[node // 2, 6 + column] = low, high
+
+
+@kernel
+def _snap(tree: _Tree, ends: _Ends, points: Array, stack: Array, gaps: Array, snapped: Snapped) -> None:
     """Fill `snapped`. `points` has rows of longitudes, latitudes and limits; `stack` and `gaps` are scratch space."""
     for i in range(points.shape[1]):
-        lon, lat, max_metres = math.radians(points[0, i]), math.radians(points[1, i]), points[2, i]
-        ring = RADIUS * math.cos(lat)
-        point = ring * math.cos(lon), ring * math.sin(lon), RADIUS * math.sin(lat)
-        segment = -1 if math.isnan(lon + lat) else _nearest_segment(tree, point, max_metres, stack, gaps)
+        point, max_metres = vector(points[0, i], points[1, i]), points[2, i]
+        is_missing = math.isnan(points[0, i] + points[1, i])
+        segment = -1 if is_missing else _nearest_segment(tree, ends, point, max_metres, stack, gaps)
         snapped_point = snapped.points[i]
         snapped_point["site"], snapped_point["share"] = OFF_NETWORK, 0
         snapped.vertices[i], snapped.metres[i] = -1, np.nan
@@ -105,23 +136,40 @@ def _snap(tree: _Tree, points: Array, stack: Array, gaps: Array, snapped: Snappe
         metres = 2 * RADIUS * math.asin(min(math.sqrt(square) / (2 * RADIUS), 1))
         if metres > max_metres + SAME_PLACE:
             continue
-        start, stop = tree.shares[segment, 0], tree.shares[segment, 1]
-        slope = 1 / math.sqrt(tree.segments[segment, 6])
-        share = start + (stop - start) * (1 + math.atan(foot * slope) / math.atan(slope)) / 2
-        is_at_first = start == 0 and (1 + foot) * slope * RADIUS < SAME_PLACE
-        is_at_last = stop == 1 and (1 - foot) * slope * RADIUS < SAME_PLACE
-        if is_at_first or is_at_last:
-            snapped_point["site"] = tree.places[segment, 3 if is_at_first else 4]
+        line = tree.pieces.line[segment]
+        share, is_at_end = _share(tree, segment, foot)
+        vertex = ends.firsts[line] if share <= 0.500001 else ends.lasts[line]
+        if is_at_end:
+            snapped_point["site"] = len(ends.firsts) + ends.junctions[vertex]
         else:
-            snapped_point["site"], snapped_point["share"] = tree.places[segment, 0], share
-        snapped.vertices[i], snapped.metres[i] = tree.places[segment, 1 if share <= 0.500001 else 2], metres
+            snapped_point["site"], snapped_point["share"] = line, share
+        snapped.vertices[i], snapped.metres[i] = vertex, metres
+
+
+@inlined
+def _share(tree: _Tree, segment: int, foot: float) -> tuple[float, bool]:
+    """The share of its line that lies before a place on a segment, and whether the place is at one of its ends."""
+    line, part, parts = tree.pieces.line[segment], tree.pieces.part[segment], tree.pieces.parts[segment]
+    corner = tree.offsets[line] + tree.pieces.corner[segment]
+    before, after, total = (
+        tree.passed[corner],
+        tree.passed[corner + 1],
+        tree.passed[tree.offsets[line + 1] - 1],
+    )
+    slope = 1 / math.sqrt(tree.segments[segment, 6])
+    within = (1 + math.atan(foot * slope) / math.atan(slope)) / 2
+    if before == 0 and part == 0 and (1 + foot) * slope * RADIUS < SAME_PLACE:
+        return 0.0, True
+    if after == total and part == parts - 1 and (1 - foot) * slope * RADIUS < SAME_PLACE:
+        return 1.0, True
+    return (before + (after - before) * (part + within) / parts) / total, False
 
 
 @inlined
 def _nearest_segment(
-    tree: _Tree, point: tuple[float, float, float], max_metres: float, stack: Array, gaps: Array
+    tree: _Tree, ends: _Ends, point: tuple[float, float, float], max_metres: float, stack: Array, gaps: Array
 ) -> int:
-    """The nearest segment, or -1. A chord is shorter than its arc, so none within `max_metres` is missed."""
+    """The nearest usable segment, or -1. A chord is shorter than its arc, so none within `max_metres` is missed."""
     leaves = len(tree.boxes)
     size, best, least = len(tree.segments) // leaves, -1, max_metres + SAME_PLACE
     limit = (least + TIE_METRES) ** 2
@@ -138,7 +186,7 @@ def _nearest_segment(
             continue
         for segment in range((node - leaves) * size, (node - leaves + 1) * size):
             square = _foot(tree.segments, segment, point)[1]
-            if square <= limit:
+            if square <= limit and ends.firsts[tree.pieces.line[segment]] >= 0:
                 chord = math.sqrt(square)
                 if best < 0 or chord < least - TIE_METRES or segment < best:
                     best = segment

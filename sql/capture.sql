@@ -13,11 +13,25 @@ SELECT {
     'memory': ${memory}::DOUBLE,
     'key': '${key}',
     'query': current_query_id(),
-    'rows': (
-        SELECT count(_ado_collect_${token}('${key}', current_query_id(), _ado_row))
-        FROM (SELECT ${cells} FROM ${table} LIMIT ${most_rows} + 1) _ado_row
-    )
+    'rows': ${rows}
 }
+
+-- name: all_columns
+(
+    SELECT count(_ado_collect_${token}('${key}', current_query_id(), _ado_row))
+    FROM (SELECT ${cells} FROM ${table} _ado_given WHERE ${condition} LIMIT ${most_rows} + 1) _ado_row
+)
+
+-- name: some_columns
+-- Several times quicker than `all_columns`. The columns were chosen in the committed table, and the caller's may
+-- differ. DuckDB settles that as it plans the query, and so only one of the two scans is made.
+(
+    SELECT count(_ado_collect_plain_${token}('${key}', current_query_id(), _ado_row))
+    FROM (
+        SELECT COLUMNS(lambda _ado_name: _ado_name IN (${names})) FROM ${table} _ado_given
+        WHERE typeof(_ado_given) = ${row_type} LIMIT ${most_rows} + 1
+    ) _ado_row
+) + ${otherwise}
 
 -- name: cells
 -- Arrow cannot carry every SQL type, so each cell travels as an integer, a double or text.

@@ -33,10 +33,8 @@ FROM _ado_outcome(_ado_refresh_${token}(
     current_database(),
     name::VARCHAR,
     edges::VARCHAR,
-    (FROM query(_ado_capture_${token}(
-        coalesce(_ado_located(edges), _ado_input_${token}(current_database(), name::VARCHAR)['edges']),
-        coalesce(_ado_input_${token}(current_database(), name::VARCHAR)['max_memory'], current_setting('memory_limit')),
-        true
+    (FROM query(_ado_capture_again_${token}(
+        _ado_located(edges), current_setting('memory_limit'), _ado_input_${token}(current_database(), name::VARCHAR)
     ))),
     ${scope}
 ), 'refresh');

@@ -9,10 +9,12 @@ import pyarrow.compute as pc
 
 from ado_duck.core.arrays import Array, inverse
 from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.sorting import is_first, pair_keys
 from ado_duck.errors import AdoError
 from ado_duck.inputs.direction import one_way_doubt
 
 _MAX_VERTICES = 2**30 - 1
+_MOST_GAPS = 4  # Ids whose range is within this many times their mentions are numbered by a table.
 _MAX_TOTAL_WEIGHT = 1e300  # leaves room for sums of distances, and for stretch
 
 
@@ -42,20 +44,13 @@ def clean_graph(
         pa.chunked_array([chunk for part in ends + extra_ids for chunk in part.chunks], ends[0].type)
     )
     check_vertex_count(len(ids))
-    tails, heads = numbers[: 2 * len(edges)].reshape(2, len(edges)).astype(np.int64)
-    weights = edges["weight"].to_numpy()
+    tails, heads = numbers[: 2 * len(edges)].reshape(2, len(edges))
+    keys, weights = _open_arcs(tails, heads, edges["weight"].to_numpy(), directed)
     if "reverse" in edges.column_names:
-        tails, heads = np.r_[tails, heads], np.r_[heads, tails]
-        weights = np.r_[weights, edges["reverse"].to_numpy()]
-    kept = (tails != heads) & (weights >= 0) & (weights < np.inf)
-    if directed:
-        keys = tails << 32 | heads << 1
-    else:  # The two arcs of an edge differ only in the last bit.
-        keys = np.minimum(tails, heads) << 32 | np.maximum(tails, heads) << 1 | (tails > heads)
-    keys = keys[kept]
-    weights = weights[kept] if weighted else np.ones(len(keys))
+        back_keys, back_weights = _open_arcs(heads, tails, edges["reverse"].to_numpy(), directed)
+        keys, weights = np.r_[keys, back_keys], np.r_[weights, back_weights]
     order = np.argsort(keys)
-    keys, weights = _lightest(keys[order], weights[order])
+    keys, weights = _lightest(keys[order], weights[order] if weighted else np.ones(len(keys)))
     doubt = None if directed else one_way_doubt(ids, keys, weights)
     keys, weights = _lightest(keys >> 1, weights)
     with np.errstate(over="ignore"):
@@ -63,6 +58,16 @@ def clean_graph(
     sources, targets = (keys >> 31).astype(np.uint32), (keys & 0x7FFFFFFF).astype(np.uint32)
     # Adding 0.0 turns -0.0 into 0.0.
     return Cleaned(Graph(ids, id_type, sources, targets, weights + 0.0, directed), doubt)
+
+
+def _open_arcs(tails: Array, heads: Array, weights: Array, directed: bool) -> tuple[Array, Array]:
+    """The keys and weights of those arcs that are open, and no loops. `one_way_doubt` describes the keys."""
+    is_kept = (tails != heads) & (weights >= 0) & (weights < np.inf)
+    if directed:
+        keys = pair_keys(tails, heads << 1)
+    else:  # The two arcs of an edge differ only in the last bit.
+        keys = pair_keys(np.minimum(tails, heads), np.maximum(tails, heads) << 1 | (tails > heads))
+    return keys[is_kept], weights[is_kept]
 
 
 def check_total_weight(total: float) -> None:
@@ -83,23 +88,33 @@ def check_vertex_count(count: int) -> None:
 
 def _lightest(keys: Array, weights: Array) -> tuple[Array, Array]:
     """Each of the sorted keys once, with the least of its weights."""
-    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-    if len(firsts) == len(keys):
+    is_new = is_first(keys)
+    if is_new.all():
         return keys, weights
-    return keys[firsts], np.minimum.reduceat(weights, firsts)
+    lightest, repeats = weights[is_new], np.flatnonzero(~is_new)
+    np.minimum.at(lightest, repeats - np.arange(1, len(repeats) + 1), weights[repeats])
+    return keys[is_new], lightest
 
 
 def numbered(mentions: pa.ChunkedArray) -> tuple[pa.Array, Array]:
     """The distinct ids in order, and for each of the given ids its place among them."""
-    if mentions.type == pa.int64():
+    if mentions.type == pa.int64() and len(mentions):
         values = mentions.to_numpy()
-        if len(values) and int(values.max()) - int(values.min()) < len(values):  # Dense ids need no sorting.
-            offsets = values - values.min()
-            present = np.bincount(offsets).astype(bool)
-            return pa.array(np.flatnonzero(present) + values.min()), (np.cumsum(present) - 1)[offsets]
+        lowest, span = values.min(), int(values.max()) - int(values.min()) + 1
+        if span <= _MOST_GAPS * len(values):
+            return _numbered_in_range(values - lowest, lowest, span)
     encoded = mentions.dictionary_encode().combine_chunks()
     order = pc.sort_indices(encoded.dictionary).to_numpy()
     return encoded.dictionary.take(order), inverse(order)[encoded.indices.to_numpy()]
+
+
+def _numbered_in_range(offsets: Array, lowest: int, span: int) -> tuple[pa.Array, Array]:
+    """As `numbered`, without hashing or sorting, for ids that lie these offsets above the lowest."""
+    is_present, numbers = np.zeros(span, np.bool_), np.empty(span, np.uint32)
+    is_present[offsets] = True
+    distinct = np.flatnonzero(is_present)
+    numbers[distinct] = np.arange(len(distinct), dtype=np.uint32)
+    return pa.array(distinct + lowest), numbers[offsets]
 
 
 def check_edges(edges: pa.Table) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ado_duck.core import id_types, sql
 from ado_duck.core.sql import Connection, identifier
@@ -41,7 +40,8 @@ def rounded_ids(subject: str, example: float) -> AdoError:
 
 def warn_of_rounded_weights(con: Connection, table: str, column: str, taken: pa.ChunkedArray) -> None:
     """Warn if whole weights lost digits on becoming DOUBLE. `taken` is the column as DOUBLE."""
-    if (pc.max(taken).as_py() or 0) < DOUBLE_LIMIT:
+    weights = taken.to_numpy()
+    if not np.any((weights >= DOUBLE_LIMIT) & (weights < np.inf)):
         return
     name = identifier(column)
     exact, rounded = id_types.as_id(name, "HUGEINT"), f"TRY_CAST(TRY_CAST({name} AS DOUBLE) AS HUGEINT)"

@@ -22,7 +22,7 @@ from ado_duck.inputs.origin import Origin
 from ado_duck.inputs.sources.frames import with_ends_as_columns
 from ado_duck.inputs.sources.opening import Input, open_graph
 from ado_duck.inputs.sources.osmnx import with_own_coordinates
-from ado_duck.inputs.tables.directed_weights import directed_weights
+from ado_duck.inputs.tables.directed_weights import ARC_COLUMNS, directed_weights
 from ado_duck.inputs.tables.edge_attributes import LinkInput, links_of, open_weights
 from ado_duck.inputs.tables.points import read_coordinates
 from ado_duck.inputs.tables.selecting import SelectedEdges, select_edges
@@ -85,7 +85,7 @@ def read_input(
 def _weighted_edges(opened: Input, selected: SelectedEdges, options: Options) -> tuple[pa.Table, str | None]:
     """The edges with their weights each way, and the columns' sign of one-way edges. Warns of any doubts."""
     rows, weight = selected.rows, selected.columns.weight
-    lists_arcs = "key" in opened.types or "reversed" in opened.types  # as OSMnx's edges have
+    lists_arcs = any(name in opened.types for name in ARC_COLUMNS)
     edges, sign, doubts = directed_weights(rows, selected.columns, options, lists_arcs)
     if weight is not None and options.weight is None and options.weighted:
         doubt = weight_doubt(weight, rows["weight"].to_numpy(), is_from_file=opened.file is not None)

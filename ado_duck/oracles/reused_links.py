@@ -63,6 +63,15 @@ def _directions(links: Links, given: LinkInput) -> Array | None:
     if len(stored) != len(given.weights):
         return None
     fingerprints = given.fingerprints()
+    # Rows mostly come in the same order as the last time, which is quicker to confirm than to find again.
+    directions = links.lasting.get("directions")
+    if directions is None or not np.array_equal(fingerprints[directions], stored):
+        directions = links.lasting["directions"] = _matched(stored, fingerprints)
+    return directions
+
+
+def _matched(stored: Array, fingerprints: Array) -> Array | None:
+    """The place of each stored fingerprint among equally many others, or None unless each of those is one's."""
     fingerprints.flags.writeable = False  # as the ids are that the kernel is compiled for
     slots, directions = new_slots(len(stored)), np.empty(len(stored), np.int32)
     find_integers(slots, fingerprints, True, directions)

@@ -61,9 +61,9 @@ class Snapper:
     """Finds the nearest place on a network for any number of points."""
 
     def __init__(self, links: Links) -> None:
-        if "tree" not in links.of_geometry:
-            links.of_geometry["tree"] = _tree_of(links)
-        self._tree = links.of_geometry["tree"]
+        if "tree" not in links.lasting:
+            links.lasting["tree"] = _tree_of(links)
+        self._tree = links.lasting["tree"]
         self._ends = _Ends(
             *links.columns("lines", "first_end", "last_end"), *links.columns("positions", "junction")
         )

@@ -36,3 +36,15 @@ def test_any_edits(rows, edits):
     shifted = {key: (value + shifts.get(key, 0)) % 2**63 for key, value in checksums_of("t", old).items()}
     assert shifted == checksums_of("t", new)
     assert edits or not (stale.any() or fresh.any())
+
+
+def test_a_row_that_is_gone_leaves_the_later_parts_unhashed():
+    old = table({key: (1.5, [], "") for key in range(100)})
+    new = pa.concat_tables([old[:10], old[11:]])
+    with (
+        mock.patch.object(differences, "_PART", 8),
+        mock.patch.object(differences, "cell_hashes", wraps=differences.cell_hashes) as hashing,
+        Job() as job,
+    ):
+        stale, fresh, _ = differences.differences("t", old, new, job)
+    assert (stale.nonzero()[0].tolist(), fresh.any(), hashing.call_count) == ([10], False, 2)

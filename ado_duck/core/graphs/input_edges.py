@@ -28,8 +28,8 @@ class Links:
     has_coordinates: bool
     # If the tables were taken over from an earlier oracle: the number that each of the graph's vertices has in them.
     earlier_numbers: Array | None = None
-    # What is derived from the lines and segments alone is shared with the links for other weights.
-    of_geometry: dict[str, Any] = field(default_factory=dict)
+    # What is derived from the columns that no weight changes is shared with the links for other weights.
+    lasting: dict[str, Any] = field(default_factory=dict)
 
     def columns(self, table: str, *names: str) -> list[Array]:
         """Return some columns of one of the tables, as `as_numpy` does."""

@@ -19,8 +19,9 @@ from ado_duck.db.storage import catalog, claims, reading
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables
 from ado_duck.errors import AdoError, warn
-from ado_duck.inputs.sources.names import resolved_path_on
-from ado_duck.inputs.sources.opening import MissingInput, is_gone
+from ado_duck.inputs.sources.names import is_file_name, is_pattern, resolved_path_on
+from ado_duck.inputs.sources.opening import MissingInput, is_gone, open_table
+from ado_duck.inputs.tables.needed_columns import needed_columns
 from ado_duck.options import TABLE_OPTIONS
 from ado_duck.oracles.info import Info, times
 from ado_duck.oracles.loaded import Loaded
@@ -69,11 +70,12 @@ def refresh(
 
 
 def recorded_input(con: Connection, name: str | None) -> dict[str, str | None]:
-    """The input that the caller's query should read, so that its open transaction counts, and the memory for it.
+    """The input that the caller's query should read, so that its open transaction counts; the memory for it; and
+    its `needed_columns`.
 
     Where something is wrong they are None, and `refresh` says what.
     """
-    found: dict[str, str | None] = {"edges": None, "max_memory": None}
+    found: dict[str, str | None] = {"edges": None, "max_memory": None, "columns": None}
     with contextlib.suppress(AdoError):
         database = catalog.current_database(con)
         edges, options, _ = recipe_of(claims.read_info(con, database, oracle_name(name)), database)
@@ -81,6 +83,9 @@ def recorded_input(con: Connection, name: str | None) -> dict[str, str | None]:
             found["max_memory"] = f"{min(options.max_memory, 2**63):f}"
         if edges and (_is_temporary(edges) or not is_gone(con, edges)):
             found["edges"] = edges
+            if options.source is not None and not is_file_name(edges) and not is_pattern(edges):
+                with open_table(con, edges) as table:
+                    found["columns"] = needed_columns(con, table, options)
     return found
 
 

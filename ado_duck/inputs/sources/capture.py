@@ -20,7 +20,7 @@ class Captured(NamedTuple):
 
     name: str | None
     types: dict[str, str]  # by column
-    batches: list[pa.RecordBatch]  # of cells; see sql/capture.sql
+    batches: list[pa.RecordBatch]  # with a column for each type, as `without_cells` gives them
 
 
 def cells(with_geometries: bool) -> str:
@@ -37,7 +37,24 @@ def from_relation(relation: duckdb.DuckDBPyRelation, memory: float, with_geometr
         raise AdoError(f"Two columns have the same name among: {', '.join(relation.columns)}. Rename one.")
     rows = sql.to_arrow(relation.limit(most_rows(memory) + 1).select(cells(with_geometries)))
     check_rows(len(rows), memory)
-    return Captured(None, types, rows.to_batches())
+    return Captured(None, types, [without_cells(batch) for batch in rows.to_batches()])
+
+
+def without_cells(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """A batch with each cell's one field that holds values in its place, or with a column of the type NULL.
+
+    The fields are copied, as they would keep the memory of the whole batch.
+    """
+    columns = []
+    for cell in batch.columns:
+        filled = [field for field in cell.flatten() if field.null_count < len(field)]
+        columns.append(pa.concat_arrays(filled[:1]) if filled else pa.nulls(len(batch)))
+    return pa.RecordBatch.from_arrays(columns, batch.schema.names)
+
+
+def travels_as_it_is(sql_type: str) -> bool:
+    """Whether a column of this type needs no cells, as Arrow keeps its values."""
+    return sql_type in (*_INTEGERS, "FLOAT", "DOUBLE", "VARCHAR")
 
 
 @contextlib.contextmanager
@@ -45,8 +62,7 @@ def restored(con: Connection, captured: Captured) -> Iterator[str]:
     """Yield SQL for a FROM clause that gives the captured rows on `con`. This can be done only once."""
     arrays, selected = {}, []
     for at, (name, sql_type) in enumerate(captured.types.items()):
-        chunks = [batch.column(at).field(_field_for(sql_type)) for batch in captured.batches]
-        arrays[f"cell{at}"] = pa.chunked_array(chunks or [pa.array([], pa.string())])
+        arrays[f"cell{at}"] = _joined([batch.column(at) for batch in captured.batches])
         is_plain = sql_type in id_types.ID_TYPES or id_types.is_fractional(sql_type)
         selected.append(f"CAST(cell{at} AS {sql_type if is_plain else 'VARCHAR'}) AS {identifier(name)}")
     captured.batches.clear()  # They would otherwise last as long as the build.
@@ -54,8 +70,9 @@ def restored(con: Connection, captured: Captured) -> Iterator[str]:
         yield f"(SELECT {', '.join(selected)} FROM {view})"
 
 
-def _field_for(sql_type: str) -> int:
-    """The position, within a cell, of the field that holds values of this type."""
-    if sql_type in _INTEGERS:
-        return 0
-    return 1 if sql_type in ("FLOAT", "DOUBLE") else 2
+def _joined(chunks: list[pa.Array]) -> pa.ChunkedArray:
+    """The chunks as one column, in which those of the type NULL have the others' type."""
+    kind = next((chunk.type for chunk in chunks if chunk.type != pa.null()), pa.string())
+    return pa.chunked_array(
+        [chunk if chunk.type == kind else pa.nulls(len(chunk), kind) for chunk in chunks], kind
+    )

@@ -16,6 +16,7 @@ from ado_duck.options import Options
 # A table lists each two-way street twice if this share of its two-way rows have an opposite row. In a table that
 # lists each street once, a few parallel streets have one too.
 _SHARE_WITH_OPPOSITE = 0.9
+ARC_COLUMNS = ("key", "reversed")  # OSMnx's edges have these, and a row for each direction
 
 
 class DirectedWeights(NamedTuple):

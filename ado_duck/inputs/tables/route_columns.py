@@ -38,9 +38,13 @@ class RouteColumns(NamedTuple):
 
 def find_route_columns(con: Connection, edges: Input, options: Options) -> RouteColumns:
     """The columns that the options `edge_id` and `along` name, and that of the lines if there are coordinates."""
-    names = list(edges.types)
-    edge, along = (column_named(names, name) if name else name for name in (options.edge_id, options.along))
+    edge, along = named_route_columns(list(edges.types), options)
     return RouteColumns(edge, along, None if options.coordinates is None else _line_column(con, edges))
+
+
+def named_route_columns(names: list[str], options: Options) -> list[str | None]:
+    """The columns that the options `edge_id` and `along` name."""
+    return [column_named(names, name) if name else name for name in (options.edge_id, options.along)]
 
 
 def _line_column(con: Connection, edges: Input) -> str | None:

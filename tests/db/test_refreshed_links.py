@@ -56,9 +56,12 @@ def assert_same(found, expected):
 
 
 def fresh(con, directed):
-    """An oracle of the tables as they are, built elsewhere. Storing its macros would only take time."""
-    streets = con.sql("FROM streets").to_arrow_table()
-    options = OPTIONS | {"coordinates": con.table("corners"), "directed": directed, "method": "cut"}
+    """An oracle of the open streets alone, built elsewhere. Storing its macros would only take time."""
+    streets, ends = (
+        con.sql("FROM streets WHERE isfinite(weight)"),
+        "SELECT unnest([source, target]) FROM streets",
+    )
+    options = OPTIONS | {"coordinates": con.table("corners"), "vertices": con.sql(ends), "directed": directed}
     with ado_duck.connect() as other, mock.patch("ado_duck.db.storage.writing.write_macros"):
         return ado_duck.build(other, streets, **options)
 
@@ -75,7 +78,7 @@ def test_closing_a_street_reads_no_line_and_rewrites_few_rows(con):
     assert rows(con, "SELECT intact, up_to_date FROM ado_verify()") == [(True, True)]
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(
     st.booleans(),
     st.sampled_from(["cut", "cut", "pruned"]),

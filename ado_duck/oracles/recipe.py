@@ -75,7 +75,8 @@ def recipe_of(info: Mapping[str, Any], database: str) -> Recipe:
         }
         values["weighted"] = info["weighted"] is not False and info["weight_column"] is not None
     values |= {"along": info["along_column"], "name": info["name"], "directed": bool(info["directed"])}
-    return Recipe(edges, Options(**values | {"max_memory": recorded_memory(info)}), unknown)
+    values["max_memory"] = recorded_memory(info)
+    return Recipe(edges, Options(**values), unknown)
 
 
 def _values_in(options: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import time
 import weakref
 from collections.abc import Iterator
@@ -15,13 +16,15 @@ from ado_duck.core.execution.job import Gauge, Job, TooLarge, Watch, unwatched
 from ado_duck.core.sql import Connection
 from ado_duck.db.buffers import Buffers
 from ado_duck.errors import NoRoom, size_in_words, too_large
-from ado_duck.oracles.info import Info
+from ado_duck.oracles.info import Info, loaded_bytes
 from ado_duck.oracles.recipe import MEMORY_OVERRIDE, recorded_memory
 
 if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
 
 _BARE_PROCESS = 2**28  # about the bytes of Python with DuckDB and the kernels
+_NOT_WORTH_WATCHING = 2**24  # bytes of an oracle
+_FIRST_FORMAT_WITHIN_LIMIT = 4  # Earlier oracles opened whatever the limit was, and so they still do.
 _BUFFERS_SHARE = 0.7  # of the memory that DuckDB takes, as its allocator keeps more than it counts
 _HIGH_WATER = 0.9  # the share of the limit from which memory is given back
 _SAFE_SHARE = 0.95  # of the limit, at which growth is stopped, and of the machine's memory
@@ -75,6 +78,20 @@ def job_on(con: Connection, info: Info, watch: Watch = unwatched, *, is_strict: 
         ) from None
 
 
+@contextlib.contextmanager
+def loading(con: Connection, info: Info) -> Iterator[Job | None]:
+    """Yield the job for reading a stored oracle, or None if there is no call to watch its memory."""
+    limit = recorded_memory(info) or sql.memory_limit(con)
+    if loaded_bytes(info) < _NOT_WORTH_WATCHING or limit <= _BARE_PROCESS:
+        yield None
+    elif info["format_version"] < _FIRST_FORMAT_WITHIN_LIMIT and MEMORY_OVERRIDE not in os.environ:
+        with job_for(con, math.inf) as job:
+            yield job
+    else:
+        with job_on(con, info, is_strict=False) as job:
+            yield job
+
+
 def _explained(error: Exception, limit: float, gauge: "_ProcessGauge | None") -> Exception:
     """Return the error for the user, which also says where the limit and the memory in use come from."""
     if isinstance(error, MemoryError):
@@ -100,7 +117,7 @@ class _ProcessGauge(Gauge):
         self._ceiling = _SAFE_SHARE * memory.machine_ceiling() - self._excused
         self.limit = min(limit, self._ceiling)
         self._at_start = self._counted()
-        self._spare_buffers = self._inserted = 0.0
+        self._spare_buffers = self._transferred = 0.0
         self._looked = self._relieved = -math.inf
 
     def held(self) -> float:
@@ -121,10 +138,10 @@ class _ProcessGauge(Gauge):
             if (counted := self._counted()) > _SAFE_SHARE * self.limit:
                 raise TooLarge(max(counted, self.limit))
 
-    def before_insert(self, size: float) -> None:
-        # DuckDB holds two copies of rows as it takes them, and a third as it commits them.
-        self._inserted += size
-        if self._counted() + 2 * size + self._inserted > _HIGH_WATER * self.limit:
+    def before_transfer(self, size: float) -> None:
+        # DuckDB holds two copies of rows on their way, and a third of those that it commits.
+        self._transferred += size
+        if self._counted() + 2 * size + self._transferred > _HIGH_WATER * self.limit:
             self._confine_buffers()
 
     def notes(self) -> list[str]:
@@ -142,7 +159,7 @@ class _ProcessGauge(Gauge):
 
     def _relieve(self) -> None:
         """Give back what only serves as a cache."""
-        if self._inserted:
+        if self._transferred:
             self._confine_buffers()
         else:
             self._buffers.shed()

@@ -11,10 +11,10 @@ import duckdb
 
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection
-from ado_duck.db.jobs import in_memory
+from ado_duck.db.jobs import in_memory, loading
 from ado_duck.db.storage import catalog, claims
 from ado_duck.errors import AdoError
-from ado_duck.oracles.info import LATER_TABLES
+from ado_duck.oracles.info import LATER_TABLES, loaded_bytes
 
 if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
@@ -68,10 +68,15 @@ class Session:
 
         with self._loading, sql.transaction(con):
             info = claims.read_info(con, database, name)
-            stored = reading.stored(con, database, name, info)
-            oracle = in_memory.get(info["build_id"]) or stored.oracle()
-            oracle.info = stored.info  # An upgrade changes it, and keeps the build.
-            stored.complete(oracle, tables)
+            oracle = in_memory.get(info["build_id"])
+            is_read = oracle is not None and oracle.has_read(tables)
+            with contextlib.nullcontext() if is_read else loading(con, info) as job:
+                if oracle is None and job is not None:
+                    job.check(loaded_bytes(info))
+                stored = reading.stored(con, database, name, info, job=job)
+                oracle = oracle or stored.oracle()
+                oracle.info = stored.info  # An upgrade changes it, and keeps the build.
+                stored.complete(oracle, tables)
             return self.hold(database, name, oracle)
 
     def by_build_id(self, build_id: str, tables: Collection[str] = ()) -> "Loaded":

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 4
 Info = dict[str, Any]
+_VERTEX_BYTES = 100  # for its id and its place in a shape's arrays
 
 # The tables for routes and points, which an oracle of any shape may have, and their columns after `number`.
 LINK_TABLES = {
@@ -44,6 +45,11 @@ _PYTHON_TYPES: dict[str, type] = {
 }  # fmt: skip
 _HIDDEN = ("shape", "build_id", "paths", "qualified_input", "options", *LINK_INFO)
 PUBLIC_INFO = {name: kind for name, kind in INFO_TYPES.items() if name not in _HIDDEN}  # of ado_oracles()
+
+
+def loaded_bytes(info: Info) -> int:
+    """About the most memory that an oracle takes for answering distances. Loading it takes at least that."""
+    return int(SHAPES[info["shape"]].entry_bytes * info["entries"] + _VERTEX_BYTES * info["vertices"])
 
 
 def describe(

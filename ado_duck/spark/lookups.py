@@ -14,7 +14,7 @@ from ado_duck.core import id_types
 from ado_duck.errors import AdoError, damaged, not_one_of
 from ado_duck.exports.lookup import check_dialect, lookup_query, tables_read
 from ado_duck.inputs.columns.ends import find_endpoints
-from ado_duck.oracles.info import Info
+from ado_duck.oracles.info import Info, loaded_bytes
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.tables import StoredOracle, export_again
 from ado_duck.shapes import SHAPES
@@ -23,7 +23,6 @@ from ado_duck.spark.budget import python_memory
 from ado_duck.spark.folder import Folder
 
 _STRATEGIES = ("auto", "broadcast", "join")
-_VERTEX_BYTES = 100
 _COLUMNS = "_ado_source", "_ado_target", "_ado_distance"
 _last_broadcast: dict[tuple[str, str], Any] = {}  # by application and build
 
@@ -97,8 +96,7 @@ def _fits(spark: SparkSession, info: Info, max_memory: str | float | None) -> bo
         python_memory(dict(conf.getAll())) if max_memory is None else byte_count("max_memory", max_memory)
     )
     cores = int(conf.get("spark.executor.cores") or min(context.defaultParallelism, os.cpu_count() or 1))
-    size = SHAPES[info["shape"]].entry_bytes * info["entries"] + _VERTEX_BYTES * info["vertices"]
-    return bool(cores * size <= budget)
+    return cores * loaded_bytes(info) <= budget
 
 
 def _counted_tables(folder: Folder, info: Info) -> dict[str, DataFrame]:

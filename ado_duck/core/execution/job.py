@@ -46,8 +46,8 @@ class Gauge:
     def check(self, expected: float) -> None:
         """Make room for use to grow to `expected` bytes, and raise TooLarge if it has reached the limit."""
 
-    def before_insert(self, size: float) -> None:
-        """See to it that the database stays within the limit as it takes rows of this many bytes."""
+    def before_transfer(self, size: float) -> None:
+        """See to it that the database stays within the limit as it takes or gives rows of this many bytes."""
 
 
 class Job:

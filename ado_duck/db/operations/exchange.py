@@ -7,7 +7,7 @@ from typing import Any
 from ado_duck.checks import choice
 from ado_duck.core import sql
 from ado_duck.core.sql import Connection
-from ado_duck.db.jobs import job_for
+from ado_duck.db.jobs import job_for, loading
 from ado_duck.db.operations.storing import store
 from ado_duck.db.session import Session
 from ado_duck.db.storage import catalog, claims, reading
@@ -36,9 +36,9 @@ def export(con: Connection, name: str, folder: Path, dialect: object, overwrite:
     database = catalog.current_database(con)
     with staged(folder, overwrite) as place:
         with sql.transaction(con):
-            oracle = reading.stored(
-                con, database, name, claims.read_info(con, database, name), is_whole=True
-            ).oracle()
+            info = claims.read_info(con, database, name)
+            with loading(con, info) as job:
+                oracle = reading.stored(con, database, name, info, is_whole=True, job=job).oracle()
         for engine in dialects:
             lookup.check_dialect(oracle.info, engine)
         tables = exported_tables(oracle)

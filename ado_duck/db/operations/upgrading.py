@@ -29,7 +29,7 @@ def _store_again(con: Connection, database: str, name: str, job: Job) -> dict[st
     info = claims.read_info(con, database, name)
     claim = claims.claim(con, name, overwrite=True)
     assert claim.replaced is not None
-    oracle = reading.stored(con, database, name, info, is_whole=True).oracle()
+    oracle = reading.stored(con, database, name, info, is_whole=True, job=job).oracle()
     oracle.info = {column: oracle.info[column] for column in INFO_TYPES} | {"format_version": FORMAT_VERSION}
     removing.check_room(con, database, oracle, claim.replaced)
     replace(con, oracle, claim, job)

@@ -7,22 +7,28 @@ import duckdb
 import pyarrow as pa
 
 from ado_duck.core import id_types, sql
+from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection, identifier
 from ado_duck.db.storage import claims
 from ado_duck.db.storage.claims import Holdings
 from ado_duck.errors import AdoError, damaged
-from ado_duck.oracles.info import Info, schema_of
+from ado_duck.oracles.info import Info, loaded_bytes, schema_of
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.oracles.tables import StoredOracle
+from ado_duck.oracles.tables import Fetch, StoredOracle
 from ado_duck.questions import QUESTIONS
 from ado_duck.shapes.common.reader import Damaged
 
 _ID_COLUMNS = {("vertices", "vertex"), ("edges", "source"), ("edges", "target")}
 
 
-def stored(con: Connection, database: str, name: str, info: Info, is_whole: bool = False) -> StoredOracle:
-    """The tables of an oracle. Use them within the transaction that read `info`."""
-    fetch = functools.partial(_fetch, con, identifier(database, schema_of(name)), info)
+def stored(
+    con: Connection, database: str, name: str, info: Info, is_whole: bool = False, job: Job | None = None
+) -> StoredOracle:
+    """The tables of an oracle. Use them within the transaction that read `info`, and the job if there is one."""
+    fetch: Fetch = functools.partial(_fetch, con, identifier(database, schema_of(name)), info)
+    if job is not None:
+        job.gauge.before_transfer(loaded_bytes(info))
+        fetch = functools.partial(_fetch_within_limit, con, fetch, job)
     return StoredOracle(fetch, info | {"name": name}, is_whole)
 
 
@@ -50,6 +56,16 @@ def _fetch(con: Connection, schema: str, info: Info, table: str, columns: Sequen
         return sql.arrow(con, f"SELECT {selected} FROM {schema}.{table}")
     except (duckdb.CatalogException, duckdb.BinderException, duckdb.ConversionException) as error:
         raise Damaged(error) from error
+
+
+def _fetch_within_limit(
+    con: Connection, fetch: Fetch, job: Job, table: str, columns: Sequence[str]
+) -> pa.Table:
+    """Fetch rows while the job watches the memory, and see that there is room to copy them into arrays."""
+    rows = job.run(lambda: fetch(table, columns), con.interrupt)
+    job.reserve()
+    job.check(rows.nbytes)
+    return rows
 
 
 def read_checked(con: Connection, database: str, name: str, holdings: Holdings) -> Loaded:

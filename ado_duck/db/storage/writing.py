@@ -63,7 +63,7 @@ def fill(con: Connection, table: str, rows: pa.Table, job: Job, stage: str) -> N
 
 def insert(con: Connection, table: str, rows: pa.Table, job: Job) -> None:
     """Add rows to a table, in a way that the job can interrupt."""
-    job.gauge.before_insert(rows.nbytes)
+    job.gauge.before_transfer(rows.nbytes)
     with sql.as_view(con, rows) as view:
         job.run(functools.partial(con.execute, f"INSERT INTO {table} BY NAME FROM {view}"), con.interrupt)
 

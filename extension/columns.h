@@ -27,5 +27,5 @@ bool feed_column(Column *column, pthread_mutex_t *lock, uint32_t row_count, Vect
                  uint64_t count);
 void clear_column(Column *column);
 
-// As ado_duck/oracles/hashing.py.
+// As ado_duck/core/hashing.py.
 uint64_t hash_bytes(uint64_t state, const void *bytes, size_t count);

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
 
 _BARE_PROCESS = 2**28  # about the bytes of Python with DuckDB and the kernels
-_NOT_WORTH_WATCHING = 2**24  # bytes of an oracle
+_NOT_WORTH_WATCHING = 2**24  # bytes, of an oracle or of some rows
 _FIRST_FORMAT_WITHIN_LIMIT = 4  # Earlier oracles opened whatever the limit was, and so they still do.
 _BUFFERS_SHARE = 0.7  # of the memory that DuckDB takes, as its allocator keeps more than it counts
 _HIGH_WATER = 0.9  # the share of the limit from which memory is given back
@@ -141,6 +141,8 @@ class _ProcessGauge(Gauge):
     def before_transfer(self, size: float) -> None:
         # DuckDB holds two copies of rows on their way, and a third of those that it commits.
         self._transferred += size
+        if size > _NOT_WORTH_WATCHING:
+            memory.release_memory()
         if self._counted() + 2 * size + self._transferred > _HIGH_WATER * self.limit:
             self._confine_buffers()
 

@@ -3,6 +3,8 @@
 import contextlib
 import gc
 import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -152,3 +154,26 @@ def test_a_hundred_rounds_of_connect_and_close(tmp_path):
         rows(con, "CREATE TABLE edges AS SELECT 1 AS u, 2 AS v; CALL ado_build('edges')")
     assert_no_leak(visit)
     assert shell(path, "SELECT ado_distance(1, 2)") == [("1.0",)]  # so no lock is left
+
+
+SLOW_IMPORT = """
+import sys, time, ado_duck
+
+def wait_for_a_slow_disk(event, arguments):
+    if event == "exec" and getattr(arguments[0], "co_filename", "").endswith("pandas/__init__.py"):
+        time.sleep(2)
+
+con = ado_duck.connect(sys.argv[1])
+ado_duck.load(con)
+sys.addaudithook(wait_for_a_slow_disk)
+print(con.execute("UPDATE edges SET weight = 2; SELECT changed FROM ado_refresh()").fetchall())
+"""
+
+
+def test_a_call_survives_a_slow_first_import_of_pandas(tmp_path):
+    with ado_duck.connect(tmp_path / "a.duckdb") as con:
+        con.execute("CREATE TABLE edges AS SELECT 1 AS source, 2 AS target, 1.0 AS weight")
+        ado_duck.build(con, "edges")
+    command = [sys.executable, "-c", SLOW_IMPORT, tmp_path / "a.duckdb"]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.stdout == "[(1,)]\n", result.stderr

@@ -157,6 +157,8 @@ class Calls:
 
     def _start(self, call: str, queries: pa.Array, *columns: pa.Array) -> pa.Array:
         """Start a task for each row of arguments, and return the tasks' numbers."""
+        # Arrow imports pandas on its first conversion. A task that ran meanwhile would find nobody waiting, and end.
+        pa.array([0])
         with self._lock:
             if self._tasks is None or self._tasks.query != queries[0].as_py():
                 self.end_tasks()

@@ -172,8 +172,8 @@ print(con.execute("UPDATE edges SET weight = 2; SELECT changed FROM ado_refresh(
 
 def test_a_call_survives_a_slow_first_import_of_pandas(tmp_path):
     with ado_duck.connect(tmp_path / "a.duckdb") as con:
-        con.execute("CREATE TABLE edges AS SELECT 1 AS source, 2 AS target, 1.0 AS weight")
-        ado_duck.build(con, "edges")
+        con.execute("CREATE TABLE edges AS SELECT i AS u, (i + 1) % 20 AS v, 1 AS weight FROM range(20) _(i)")
+        ado_duck.build(con, "edges", method="cut")
     command = [sys.executable, "-c", SLOW_IMPORT, tmp_path / "a.duckdb"]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert result.stdout == "[(1,)]\n", result.stderr
+    assert result.stdout == "[(20,)]\n", result.stderr

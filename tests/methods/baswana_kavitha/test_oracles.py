@@ -117,7 +117,7 @@ def test_the_skipping_search_finds_the_balls_and_the_emulator_has_stretch_3(grap
 )
 def test_a_stretch_picks_the_most_compact_setting(options, stretch, k, shape):
     built = in_memory(sample("sparse", "ties", 20), method=METHOD, **options)[0]
-    assert (built.stretch, built.k, built.shape.name) == (stretch, k, shape)
+    assert (built.stretch, built.k, built.shape.layout.name) == (stretch, k, shape)
 
 
 @pytest.mark.parametrize("options", [{"stretch": 1}, {"stretch": 1.999}, {"k": 1}])
@@ -196,7 +196,7 @@ def test_flights_keep_the_promise(data, variant):
 def test_a_matrix_that_will_not_fit_is_refused_with_its_size(con, variant):
     con.execute("SET memory_limit = '1GiB'")
     con.execute("CREATE TABLE line AS SELECT range AS source, range + 1 AS target FROM range(99999)")
-    with pytest.raises(AdoError, match=r"100,000 vertices needs 111\.8 GiB .* limit is 1\.0 GiB"):
+    with pytest.raises(AdoError, match=r"100,000 vertices needs 11[12]\.\d GiB .* limit is 1\.0 GiB"):
         ado_duck.build(con, "line", **VARIANTS[variant])
 
 

@@ -66,12 +66,13 @@ def test_the_default_is_cut_for_exact_answers_on_roads(con, graph, options, meth
     assert oracle.method == method
 
 
-def test_labels_that_would_not_fit_are_left_to_pruned(con):
+def test_labels_that_would_not_fit_are_made_compact_or_left_to_pruned(con):
     roads = streets("integers", 10_000).table()
+    assert ado_duck.build(con, roads, name="small", directed=False, max_memory="8MB").info["compact"]
     with pytest.raises(ado_duck.AdoError, match=r"Cut labels need about .* use method 'pruned'"):
-        ado_duck.build(con, roads, method="cut", directed=False, max_memory="8MB")
+        ado_duck.build(con, roads, method="cut", compact=False, directed=False, max_memory="8MB")
     with pytest.raises(ado_duck.AdoError, match=r"Stretch 1 needs .* use stretch 5"):
-        ado_duck.build(con, roads, directed=False, max_memory="8MB")
+        ado_duck.build(con, roads, compact=False, directed=False, max_memory="8MB")
 
 
 def test_a_graph_without_small_separators_is_refused(con):

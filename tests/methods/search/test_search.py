@@ -49,7 +49,7 @@ def test_distances_paths_and_detours_are_exact(graph, directed, counts_hops):
 
     order, numbers = result.order, np.argsort(result.order).astype(np.int32)
     pairs = np.random.default_rng(0).integers(graph.n, size=(2, 40))
-    sizes, vertices = result.shape.paths(*numbers[pairs])
+    sizes, vertices = result.shape._paths(*numbers[pairs])
     paths = [part.tolist() or None for part in np.split(order[vertices], np.cumsum(sizes)[:-1])]
     assert_paths(graph, directed, pairs.T, paths, answers[*pairs])
 
@@ -113,7 +113,7 @@ def test_pairs_without_a_path_cost_little(weight):
     sources, targets = random.integers(graph.n, size=(2, 300))
     is_apart = np.isinf(graph.truth(result.order[sources], True)[np.arange(300), result.order[targets]])
     ends, out = [end[is_apart].astype(np.int32) for end in (sources, targets)], np.empty(is_apart.sum())
-    done, _, work = result.shape._spell(DISTANCE, *ends, out, np.empty(0, np.uint32))
+    done, _, work = result.shape._round(DISTANCE, *ends, out, np.empty(0, np.uint32))
     assert done == len(out) > 150
     assert np.isinf(out).all()
     assert work < 100 * done

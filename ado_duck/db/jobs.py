@@ -100,7 +100,7 @@ def _explained(error: Exception, limit: float, gauge: "_ProcessGauge | None") ->
             "method that fits is chosen, or use a machine with more."
         )
     if isinstance(error, TooLarge):
-        error = too_large("The process needs more than", error.size, limit)
+        error = too_large("This work needs more than", error.size, limit)
     return NoRoom(" ".join([str(error), *(gauge.notes() if gauge else [])]))
 
 

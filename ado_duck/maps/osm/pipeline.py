@@ -16,8 +16,9 @@ from ado_duck.maps.osm.tables import make_tables
 from ado_duck.maps.osm.waits import junction_waits
 from ado_duck.maps.osm.workspace import Workspace
 
-# The peak of all steps, in bytes for each way that can be travelled and for each mention of a node by one.
-_WAY_BYTES, _MENTION_BYTES = 700, 120
+# The peak of a whole build, in bytes for each way that can be travelled and for each mention of a node by one.
+_WAY_BYTES, _MENTION_BYTES = 1820, 312
+_MARGIN = 1.3  # by which that may be too high
 
 
 def tables_of_map(path: str, work: Workspace) -> tuple[pa.Table, pa.Table]:
@@ -29,7 +30,7 @@ def tables_of_map(path: str, work: Workspace) -> tuple[pa.Table, pa.Table]:
             path, "the nodes of its ways" if len(ways.id) else "ways that this profile can travel on"
         )
     size = _WAY_BYTES * len(ways.id) + _MENTION_BYTES * len(mentions)
-    work.check_room(size, f"Making streets of the map's {len(ways.id):,} ways needs about")
+    work.check_room(size, f"An oracle of the map's {len(ways.id):,} ways needs about", _MARGIN)
     release_memory()
 
     nodes, mentions = read_nodes(file, mentions, marks, work)

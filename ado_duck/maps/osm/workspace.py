@@ -52,9 +52,9 @@ class Workspace:
             self.job.report(stage, start, count)
             yield slice(start, min(start + BATCH, count))
 
-    def check_room(self, size: float, need: str) -> None:
-        """Refuse the map unless `size` bytes fit in the job's memory. `need` is the sentence up to the size."""
-        if self.job.reserved + size > self.job.memory:
+    def check_room(self, size: float, need: str, margin: float = 1) -> None:
+        """Refuse the map unless `size` bytes, or that over `margin`, fit. `need` is the sentence up to the size."""
+        if self.job.reserved + size / margin > self.job.memory:
             raise too_large(need, self.job.reserved + size, self.job.memory, _SMALLER_MAP)
 
     @contextlib.contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array
-from ado_duck.core.batches import batches
+from ado_duck.core.batches import BATCH_ROWS
 from ado_duck.core.execution.job import Job
 from ado_duck.core.hashing import mix_into, row_hashes
 from ado_duck.oracles.info import LINK_INFO, link_tables
@@ -34,11 +34,17 @@ def key_columns(table: str) -> tuple[str, ...]:
 
 def checksums_of(table: str, rows: pa.Table, job: Job | None = None) -> Checksums:
     """The checksum of each column of some rows."""
-    sums = {(table, column): 0 for column in rows.column_names}
-    for some in batches(len(rows), job, f"hashing table {table}"):
-        for key, more in summed(table, cell_hashes(table, rows[some])).items():
-            sums[key] = (sums[key] + more) % 2**63
-    return sums
+    job = job or Job()
+
+    def of_batch(first: int, stop: int, thread: int) -> Checksums:
+        if thread == 0:
+            job.report(f"hashing table {table}", first, len(rows))
+        return summed(table, cell_hashes(table, rows[first:stop]))
+
+    parts = job.split(len(rows), of_batch, least=BATCH_ROWS, most=BATCH_ROWS)
+    return {
+        (table, column): sum(part[table, column] for part in parts) % 2**63 for column in rows.column_names
+    }
 
 
 def cell_hashes(table: str, rows: pa.Table) -> dict[str, Array]:

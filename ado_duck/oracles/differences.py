@@ -16,7 +16,7 @@ from ado_duck.oracles.checksums import Checksums, cell_hashes, key_columns, summ
 
 # Comparing is many times quicker than hashing, so only unequal parts of so many rows are hashed.
 _PART = 4096
-_SAMPLE = 200  # rows
+_SAMPLE = 4  # parts, from which to judge a table that has many times that many unequal ones
 
 
 class Differences(NamedTuple):
@@ -27,14 +27,18 @@ class Differences(NamedTuple):
     shifts: Checksums  # to add to the old ones
 
 
-def differences(table: str, old: pa.Table, new: pa.Table, job: Job) -> Differences:
-    """Compare a table's old rows with its new ones."""
+def differences(table: str, old: pa.Table, new: pa.Table, job: Job) -> Differences | None:
+    """Compare a table's old rows with its new ones. Return None if so many differ that it would not pay."""
     keys = list(key_columns(table))
     names = [name for name in new.column_names if name not in keys]
     if old.select(keys).equals(new.select(keys)):
         names = [name for name in names if not _is_same_memory(old[name], new[name])]
     sides = old.select(keys + names), new.select(keys + names)
     parts = list(_unequal_parts(_as_bits(sides[0]), _as_bits(sides[1]), keys))
+    if len(parts) > max(4 * _SAMPLE, len(new) / _PART / 2) and _are_mostly_new(
+        *sides, parts[:: len(parts) // _SAMPLE]
+    ):
+        return None
     hashes = np.zeros(len(old), np.uint64), np.zeros(len(new), np.uint64)
     masks = np.zeros(len(old), np.bool_), np.zeros(len(new), np.bool_)
 
@@ -94,6 +98,15 @@ def _aligned_sizes(old: pa.Table, new: pa.Table) -> tuple[int, int]:
     return len(old), len(new)
 
 
+def _are_mostly_new(old: pa.Table, new: pa.Table, parts: list[tuple[slice, slice]]) -> bool:
+    """Whether most of the new rows in these parts are not among the old ones."""
+    before, after = (
+        row_hashes(pa.concat_tables(rows[part] for part in some), may_be_null=["edge"])
+        for rows, some in zip((old, new), zip(*parts, strict=True), strict=True)
+    )
+    return bool(2 * np.count_nonzero(_absent(after, before)) > len(after))
+
+
 def _as_bits(rows: pa.Table) -> pa.Table:
     """The rows with their floats as integers. Arrow takes -0.0 for 0.0, and a checksum does not."""
     integers = {pa.float64(): pa.int64(), pa.large_list(pa.float64()): pa.large_list(pa.int64())}
@@ -109,10 +122,6 @@ def _unmatched(old: Array, new: Array) -> tuple[Array, Array]:
     """Masks of the old and of the new hashes that the other side lacks."""
     if len(old) == len(new) and np.count_nonzero(differs := old != new) <= len(new) / 100:
         return differs, differs
-    sample = new[:: 1 + len(new) // _SAMPLE]
-    is_mostly_new = 2 * np.count_nonzero(~_absent(old, sample)) < len(sample)
-    if is_mostly_new:  # It does not pay to find the few rows that stay.
-        return np.ones(len(old), np.bool_), np.ones(len(new), np.bool_)
     return _absent(old, new), _absent(new, old)
 
 

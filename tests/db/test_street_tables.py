@@ -10,7 +10,7 @@ import pytest
 import ado_duck
 from ado_duck import AdoError, AdoWarning
 from ado_duck.core import sql
-from ado_duck.db.storage import street_tables, writing
+from ado_duck.db.storage import writing
 from tests.support import osm_files
 from tests.support.databases import one, rows, shell, snapshot
 from tests.support.settings import SETTINGS, configured
@@ -64,7 +64,7 @@ def test_build_update_refresh_and_export(town, tmp_path):
 
 
 def test_seconds_stay_on_their_grid_after_an_edit(con, town, monkeypatch):
-    monkeypatch.setattr(street_tables, "_ROWS_AT_ONCE", 3)
+    monkeypatch.setattr(writing, "_ROWS_AT_ONCE", 3)
     ado_duck.build(con, town)
     con.execute("UPDATE ado_streets SET kmh = 7, delay = 0.1, metres = 100 * (edge % 2), closed = edge = 4")
     found = rows(con, "SELECT 1024 * seconds FROM ado_streets ORDER BY edge")

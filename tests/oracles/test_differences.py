@@ -48,3 +48,13 @@ def test_a_row_that_is_gone_leaves_the_later_parts_unhashed():
     ):
         stale, fresh, _ = differences.differences("t", old, new, job)
     assert (stale.nonzero()[0].tolist(), fresh.any(), hashing.call_count) == ([10], False, 2)
+
+
+def test_a_table_is_given_up_only_if_most_of_its_rows_differ():
+    old = table({key: (1.5, [], "") for key in range(400)})
+    most, scattered = (
+        table({key: (1.5 + (key % 8 < count), [], "") for key in range(400)}) for count in (6, 1)
+    )
+    with mock.patch.object(differences, "_PART", 8), Job() as job:
+        assert differences.differences("t", old, most, job) is None
+        assert differences.differences("t", old, scattered, job).fresh.sum() == 50

@@ -47,11 +47,11 @@ def build(
         )
     claim, map_input = claims.claim(con, options.name, options.overwrite), None
     with job_for(con, options.max_memory, watch) as job:
-        if path is not None:
+        if path is None:
+            oracle = _computed(con, edges, options, scope, job)
+        else:
             map_input, options = read_for_build(con, claim.database, path, options, scope, job)
-            edges = map_input.rows.streets
-        oracle = _computed(con, edges, options, scope, job)
-        if map_input is not None:
+            oracle = _computed(con, map_input.rows.streets, options, scope, job)
             map_input.record(oracle.info)
         return store(con, session, oracle, claim, job, map_input=map_input)
 

@@ -2,9 +2,10 @@
 
 import dataclasses
 import json
-from typing import Any, NamedTuple
+from typing import Any
 
 from ado_duck.core.execution.job import Job
+from ado_duck.core.execution.memory import release_memory
 from ado_duck.core.sql import Connection
 from ado_duck.db.storage.scope import Scope
 from ado_duck.db.storage.street_tables import StreetTables
@@ -17,7 +18,8 @@ from ado_duck.oracles.info import Info
 from ado_duck.oracles.recipe import UNNAMED, Recipe
 
 
-class MapInput(NamedTuple):
+@dataclasses.dataclass
+class MapInput:
     """A map that has been read, and the tables that it is to become."""
 
     rows: StreetMap
@@ -29,8 +31,10 @@ class MapInput(NamedTuple):
         info |= self.tables.input | {"options": json.dumps(options), "credit": CREDIT}
 
     def write(self, con: Connection, job: Job) -> None:
-        """Store the tables, in the oracle's transaction."""
+        """Store the tables, in the oracle's transaction, and let go of their rows to make room for the oracle's."""
         self.tables.write(con, self.rows, CREDIT, job)
+        del self.rows
+        release_memory()
 
 
 def read_for_build(

@@ -11,7 +11,7 @@ from ado_duck.core.sql import Connection, identifier
 from ado_duck.db.storage import reading, removing, writing
 from ado_duck.db.storage.claims import Claim
 from ado_duck.methods import METHODS
-from ado_duck.oracles.checksums import key_columns
+from ado_duck.oracles.checksums import checksums_of, key_columns
 from ado_duck.oracles.differences import differences
 from ado_duck.oracles.info import LINK_INFO, Info, schema_of
 from ado_duck.oracles.loaded import Loaded
@@ -53,7 +53,11 @@ def edits_between(
     edits = {}
     for done, (table, rows) in enumerate(after.items()):
         job.report("comparing tables", done, len(after))
-        stale, fresh, shifts = differences(table, before[table], rows, job)
+        if (found := differences(table, before[table], rows, job)) is None:
+            checksums |= checksums_of(table, rows, job)
+            edits[table] = Edit(None, rows)
+            continue
+        stale, fresh, shifts = found
         checksums |= {key: (checksums.get(key, 0) + shift) % 2**63 for key, shift in shifts.items()}
         if held.get(table, 0) + np.count_nonzero(fresh) > (1 + _MOST_REPLACED) * len(rows):
             edits[table] = Edit(None, rows)

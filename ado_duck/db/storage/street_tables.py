@@ -14,14 +14,13 @@ from ado_duck.core import sql
 from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection, folded, identifier
 from ado_duck.db.storage import catalog
-from ado_duck.db.storage.writing import insert
+from ado_duck.db.storage.writing import fill
 from ado_duck.errors import AdoError, warn
 from ado_duck.inputs.sources.names import name_parts
 
 if TYPE_CHECKING:
     from ado_duck.maps.osm import StreetMap
 
-_ROWS_AT_ONCE = 8 * 122_880  # whole row groups of DuckDB's
 _COMMENT = "{credit}. Made by ado_duck, with the hash {hash}."
 _MARK = re.compile(_COMMENT.format(credit="(?P<credit>.*)", hash=r"(?P<hash>\d+)"))
 
@@ -149,10 +148,7 @@ def credit_of(con: Connection, database: str, qualified: str | None) -> str | No
 
 def _fill(con: Connection, table: str, rows: pa.Table, credit: str, job: Job, stage: str) -> None:
     """Insert the rows of a new table, and mark it as made here."""
-    for start in range(0, len(rows), _ROWS_AT_ONCE):
-        job.report(stage, start, len(rows))
-        insert(con, table, rows.slice(start, _ROWS_AT_ONCE), job)
-    job.report(stage, len(rows), len(rows))
+    fill(con, table, rows, job, stage)
     comment = _COMMENT.format(
         credit=credit, hash=job.run(functools.partial(_hash, con, table), con.interrupt)
     )

@@ -19,7 +19,7 @@ from ado_duck.oracles.tables import tables_of
 from ado_duck.shapes.layout import Blanks
 
 GROUP_ROWS = 122_880  # in a row group, by DuckDB's default
-_ROWS_AT_ONCE = 8 * GROUP_ROWS
+_ROWS_AT_ONCE = 4 * GROUP_ROWS
 
 
 def write(con: Connection, oracle: Loaded, claim: Claim, job: Job) -> None:
@@ -64,7 +64,8 @@ def fill(con: Connection, table: str, rows: pa.Table, job: Job, stage: str) -> N
 def insert(con: Connection, table: str, rows: pa.Table, job: Job) -> None:
     """Add rows to a table, in a way that the job can interrupt."""
     job.gauge.before_transfer(rows.nbytes)
-    with sql.as_view(con, rows) as view:
+    # The transaction would keep a table in memory to its end, but a reader lets go of the rows that it has given.
+    with sql.as_view(con, pa.RecordBatchReader.from_batches(rows.schema, rows.to_batches())) as view:
         job.run(functools.partial(con.execute, f"INSERT INTO {table} BY NAME FROM {view}"), con.interrupt)
 
 

@@ -20,7 +20,7 @@ import ado_duck
 from benchmarks.harness import THREADS, Bench, agree, python, report, timed, timed_sql
 from benchmarks.maps import osrm
 
-_SOURCES, _STREETS = 4, 6  # whose distances are compared with SciPy's, and that are closed in turn
+_SOURCES, _STREETS = 4, 4  # whose distances are compared with SciPy's, and that are closed in turn
 
 
 def run(bench: Bench) -> None:

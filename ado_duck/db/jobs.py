@@ -79,11 +79,13 @@ def job_on(con: Connection, info: Info, watch: Watch = unwatched, *, is_strict: 
 
 
 @contextlib.contextmanager
-def loading(con: Connection, info: Info) -> Iterator[Job | None]:
-    """Yield the job for reading a stored oracle, or None if there is no call to watch its memory."""
+def loading(con: Connection, info: Info, outer: Job | None = None) -> Iterator[Job | None]:
+    """Yield the job for reading a stored oracle, which is `outer` if given, or None if its memory needs no watching."""
     limit = recorded_memory(info) or sql.memory_limit(con)
     if loaded_bytes(info) < _NOT_WORTH_WATCHING or limit <= _BARE_PROCESS:
         yield None
+    elif outer is not None:
+        yield outer
     elif info["format_version"] < _FIRST_FORMAT_WITHIN_LIMIT and MEMORY_OVERRIDE not in os.environ:
         with job_for(con, math.inf) as job:
             yield job

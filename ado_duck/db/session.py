@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from ado_duck.core import sql
+from ado_duck.core.execution.job import Job
 from ado_duck.core.sql import Connection
 from ado_duck.db.jobs import in_memory, loading
 from ado_duck.db.storage import catalog, claims
@@ -58,11 +59,16 @@ class Session:
             ) from None
 
     def load(
-        self, con: Connection, database: str, name: str, tables: Collection[str] = LATER_TABLES
+        self,
+        con: Connection,
+        database: str,
+        name: str,
+        tables: Collection[str] = LATER_TABLES,
+        job: Job | None = None,
     ) -> "Loaded":
         """The oracle of this name, which is read from its tables unless the process has this build in memory.
 
-        It has at least these of the LATER_TABLES.
+        It has at least these of the LATER_TABLES. Give the job of any larger work that this is a part of.
         """
         from ado_duck.db.storage import reading
 
@@ -70,10 +76,10 @@ class Session:
             info = claims.read_info(con, database, name)
             oracle = in_memory.get(info["build_id"])
             is_read = oracle is not None and oracle.has_read(tables)
-            with contextlib.nullcontext() if is_read else loading(con, info) as job:
-                if oracle is None and job is not None:
-                    job.check(loaded_bytes(info))
-                stored = reading.stored(con, database, name, info, job=job)
+            with contextlib.nullcontext() if is_read else loading(con, info, job) as watching:
+                if oracle is None and watching is not None:
+                    watching.check(loaded_bytes(info))
+                stored = reading.stored(con, database, name, info, job=watching)
                 oracle = oracle or stored.oracle()
                 oracle.info = stored.info  # An upgrade changes it, and keeps the build.
                 stored.complete(oracle, tables)

@@ -31,10 +31,11 @@ def with_snapping_index(graph: Graph, job: Job) -> Graph:
     if links is None or not links.has_coordinates or "segments" in links.tables:
         return graph
     job.report("cutting lines", 0, 1)
+    links.spill(job.memory)
     lines = Lines.of(links.tables["lines"])
-    return dataclasses.replace(
-        graph, links=indexed(links, _in_tree_order(lines, _cut_evenly(lines), job), job)
-    )
+    links = indexed(links, _in_tree_order(lines, _cut_evenly(lines), job), job)
+    links.spill(job.memory)
+    return dataclasses.replace(graph, links=links)
 
 
 def indexed(links: Links, pieces: Pieces, job: Job) -> Links:

@@ -10,6 +10,7 @@ import pytest
 import ado_duck
 from ado_duck import AdoError, AdoWarning
 from ado_duck.core import sql
+from ado_duck.core.execution import memory, spilling
 from ado_duck.db.storage import writing
 from tests.support import osm_files
 from tests.support.databases import one, rows, shell, snapshot
@@ -61,6 +62,28 @@ def test_build_update_refresh_and_export(town, tmp_path):
     assert (
         "OpenStreetMap contributors" in ado_duck.import_(ado_duck.connect(), tmp_path / "out").info["credit"]
     )
+
+
+def test_tables_that_were_moved_to_disk_give_the_same_answers(town, monkeypatch):
+    def answers():
+        con, found = ado_duck.connect(), []
+        oracle = ado_duck.build(con, town)
+        for change in "kmh = 7", "closed = edge = 4", "closed = false":
+            con.execute(f"UPDATE ado_streets SET {change}")
+            ado_duck.refresh(con)
+            memory.release_memory()
+            found += rows(con, "FROM ado_route(1, 3)") + rows(con, "FROM ado_route(3, 1)")
+            found += rows(con, "SELECT ado_travel(0.0001, 0, 0.001, 0)")
+        assert rows(con, "SELECT intact, up_to_date FROM ado_verify()") == [(True, True)]
+        return found, spilling._is_mapped(oracle._loaded.links.tables["lines"]["lons"])
+
+    expected, is_on_disk = answers()
+    assert not is_on_disk
+    monkeypatch.setattr(spilling, "_SHARE", 0)
+    monkeypatch.setattr(spilling, "_LEAST_BYTES", 1)
+    assert answers() == (expected, True)
+    monkeypatch.setattr(spilling.tempfile, "TemporaryFile", lambda **_: open("/dev/full", "r+b"))  # noqa: SIM115
+    assert answers() == (expected, False)
 
 
 def test_seconds_stay_on_their_grid_after_an_edit(con, town, monkeypatch):

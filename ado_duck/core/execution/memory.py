@@ -13,6 +13,8 @@ import numpy as np
 import psutil
 import pyarrow as pa
 
+from ado_duck.core.execution.spilling import drop_mapped_pages
+
 # A container's limit, under each version of Linux's control groups.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -55,7 +57,8 @@ def array_bytes(roots: Iterable[object]) -> int:
 
 
 def release_memory() -> None:
-    """Make the allocators of Arrow and of the C library return the pages that they keep for reuse."""
+    """Return the pages that are only kept for reuse: by spilled tables, and by the allocators of Arrow and C."""
+    drop_mapped_pages()
     pa.default_memory_pool().release_unused()
     # Only glibc has this function. Without it, each thread's heap stays as large as it has ever been.
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):

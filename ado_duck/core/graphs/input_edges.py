@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ado_duck.core.arrays import Array, inverse, ranges
+from ado_duck.core.execution.spilling import spilled
 
 _VERTEX_COLUMNS = {"links": ("source", "target"), "lines": ("first_end", "last_end")}
 
@@ -40,6 +41,11 @@ class Links:
         rows = self.tables[table]
         kept = dict(zip(rows.column_names, rows.columns, strict=True))
         return replace(self, tables=self.tables | {table: pa.table(kept | columns)})
+
+    def spill(self, memory_limit: float) -> None:
+        """Move the large tables out of memory, to make room for labels."""
+        for table, rows in list(self.tables.items()):
+            self.tables[table] = spilled(rows, memory_limit)
 
     def open_lines(self) -> Array:
         """Return the numbers, ascending, of the lines that some open link is on."""

@@ -42,7 +42,7 @@ def refresh(
     database, name = catalog.current_database(con), oracle_name(name)
     catalog.check_writable(con, database)
     with job_on(con, claims.read_info(con, database, name), watch) as job:
-        old = session.load(con, database, name)
+        old = session.load(con, database, name, job=job)
         recipe = recipe_of(old.info, database)
         if not is_other:
             _check_input(con, old.info, recipe, scope, is_read=edges is not None)

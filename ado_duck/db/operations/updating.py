@@ -12,7 +12,7 @@ import pyarrow as pa
 from ado_duck.core.arrays import inverse
 from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.changes import Changes, changes_between
-from ado_duck.core.graphs.graph import Graph
+from ado_duck.core.graphs.graph import Graph, graph_bytes
 from ado_duck.core.sql import Connection
 from ado_duck.db.operations.building import built_from, oracle_of, stored_coordinates
 from ado_duck.errors import warn
@@ -23,7 +23,15 @@ from ado_duck.inputs.sources.opening import is_gone
 from ado_duck.inputs.tables.selecting import read_subset
 from ado_duck.methods import pipeline
 from ado_duck.options import TABLE_OPTIONS, Options
-from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES, Info, is_streamed_matrix, link_info, times
+from ado_duck.oracles.info import (
+    FORMAT_VERSION,
+    INFO_TYPES,
+    Info,
+    is_streamed_matrix,
+    link_info,
+    link_tables,
+    times,
+)
 from ado_duck.oracles.link_changes import link_changes
 from ado_duck.oracles.loaded import Loaded
 from ado_duck.oracles.recipe import Recipe, recorded_options
@@ -53,6 +61,10 @@ def updated(
 
     `is_moved` says that the input has another name, which is to be stored even if the edges are the same.
     """
+    if link_tables(old.info):
+        old.links.spill(job.memory)
+    job.reserve()
+    job.check(graph_bytes(old.info["vertices"], old.info["edges"]))  # The input is much as it was.
     options = _options(con, old, recipe, edges)
     found, origin = read_input(
         con, edges, options, job=job, make_links=functools.partial(reused_or_new_links, old)

@@ -19,7 +19,7 @@ from ado_duck.oracles.tables import tables_of
 from ado_duck.shapes.layout import Blanks
 
 GROUP_ROWS = 122_880  # in a row group, by DuckDB's default
-_ROWS_AT_ONCE = 4 * GROUP_ROWS
+_ROWS_AT_ONCE = 8 * GROUP_ROWS
 
 
 def write(con: Connection, oracle: Loaded, claim: Claim, job: Job) -> None:

@@ -6,6 +6,7 @@ Each step keeps only numbers, and lets go of what the next ones do not need. Tex
 import pyarrow as pa
 
 from ado_duck.core.execution.memory import release_memory
+from ado_duck.core.execution.spilling import spilled
 from ado_duck.errors import AdoError
 from ado_duck.maps.osm.file import MapFile
 from ado_duck.maps.osm.nodes import read_nodes
@@ -17,7 +18,7 @@ from ado_duck.maps.osm.waits import junction_waits
 from ado_duck.maps.osm.workspace import Workspace
 
 # The peak of a whole build, in bytes for each way that can be travelled and for each mention of a node by one.
-_WAY_BYTES, _MENTION_BYTES = 1820, 312
+_WAY_BYTES, _MENTION_BYTES = 1330, 230
 _MARGIN = 1.3  # by which that may be too high
 
 
@@ -44,10 +45,11 @@ def tables_of_map(path: str, work: Workspace) -> tuple[pa.Table, pa.Table]:
     release_memory()
 
     streets.delay[:] += junction_waits(streets, junctions, ways, work)
-    tables = make_tables(streets, junctions, ways, location, segment_nodes, work)
+    street_rows, junction_rows = make_tables(streets, junctions, ways, location, segment_nodes, work)
     del streets, junctions, ways, location, segment_nodes
+    street_rows = spilled(street_rows, work.job.memory)  # They are read once now, and stored only at the end.
     release_memory()  # Arrow's allocator frees only the pages of the thread that asks.
-    return tables
+    return street_rows, junction_rows
 
 
 def _lacks(path: str, lack: str) -> AdoError:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ado_duck.core.arrays import Array, Shortcuts, offsets_of
 from ado_duck.core.execution.job import Job, TooLarge
+from ado_duck.core.execution.memory import array_bytes
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.methods.cut.arcs import Arcs, edge_weights, reweighed_arcs, used_shortcuts, weighed_arcs
 from ado_duck.methods.cut.exits import skipped_entries
@@ -25,7 +26,8 @@ from ado_duck.shapes.cut.tree import Tree
 
 _LARGE = 2**30  # bytes of whole labels, above which compact ones are the default
 # The copies of the entries that must fit. A build leaves room to load them, which a refresh can count on.
-_COPIES_IN_A_BUILD, _COPIES_IN_A_REFRESH = 2.2, 1.3
+_COPIES_IN_A_BUILD, _COPIES_IN_A_REFRESH = 2.2, 1.15
+_MOST_KEPT = 0.08  # the share of the memory that is spent on making the next refresh quicker
 _USUAL_EXITS = 5  # of a vertex outside the core, for estimates
 # A change of more than this share of the edges, and a few more, reaches so much that all labels are filled anew.
 _MOST_CHANGED, _FEW_CHANGED = 0.01, 20
@@ -160,9 +162,11 @@ class _Customization:
 def least_core_subtree(tree: Tree) -> int:
     """Return the size of subtree from which a vertex is in the core.
 
-    A larger one makes the core smaller, but gives the others more exits, which slows lookups. Long labels repay it.
+    A larger one makes the core smaller, but gives the others more exits, which slows lookups. Long labels repay it,
+    and so does a graph of millions of vertices, for which memory is the scarcer.
     """
-    return int(np.clip(2 ** np.round(np.log2(max(tree.mean_size, 1) / 8)), 4, 64))
+    wanted = max(tree.mean_size, 1) / 8 * max(len(tree.depth) / 2**20, 1) ** 0.5
+    return int(np.clip(2 ** np.round(np.log2(wanted)), 4, 128))
 
 
 def customize(
@@ -184,4 +188,6 @@ def customize(
     ordered_size = tree.mean_size if before is None else before.ordered_size
     shape = CutLabels(tree, sides, form.scale, ordered_size, form.is_compact)
     shape.of_tree, shape.workings = steps.of_tree, _Workings(replace(graph, links=None), arcs)
+    if array_bytes([hierarchy, arcs]) > _MOST_KEPT * job.memory:
+        shape.workings = shape.of_tree["hierarchy"] = None
     return shape, used_shortcuts(hierarchy, arcs)

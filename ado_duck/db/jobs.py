@@ -32,6 +32,8 @@ _LOOK_SECONDS, _RELIEF_SECONDS = 0.01, 0.5  # the least time between two measure
 
 # Connections share one copy of each build, by its id, for as long as any of them uses it.
 in_memory: "weakref.WeakValueDictionary[str, Loaded]" = weakref.WeakValueDictionary()
+# The rows that SQL calls have copied for jobs to come, by their ids in Python.
+captured: "weakref.WeakValueDictionary[int, object]" = weakref.WeakValueDictionary()
 
 
 @contextlib.contextmanager
@@ -114,7 +116,9 @@ class _ProcessGauge(Gauge):
         self._copies_bytes = memory.array_bytes(copy() for copy in in_memory.valuerefs())
         self._excused = 0.0  # the user's own data
         if not counts_all:
-            ours = _BARE_PROCESS + self._copies_bytes + buffers.size()
+            self._release_if_large(limit)
+            rows_bytes = memory.array_bytes(batch() for batch in captured.valuerefs())
+            ours = _BARE_PROCESS + self._copies_bytes + rows_bytes + buffers.size()
             self._excused = max(memory.resident_bytes() - ours, 0)
         self._ceiling = _SAFE_SHARE * memory.machine_ceiling() - self._excused
         self.limit = min(limit, self._ceiling)
@@ -123,8 +127,7 @@ class _ProcessGauge(Gauge):
         self._looked = self._relieved = -math.inf
 
     def held(self) -> float:
-        if self._counted() > self.limit / 4:
-            memory.release_memory()
+        self._release_if_large(self.limit)
         self._spare_buffers = self._buffers.spare()
         return max(self._counted() - self._spare_buffers, 0)
 
@@ -160,6 +163,10 @@ class _ProcessGauge(Gauge):
 
     def _counted(self) -> float:
         return memory.resident_bytes() - self._excused
+
+    def _release_if_large(self, limit: float) -> None:
+        if self._counted() > limit / 4:
+            memory.release_memory()
 
     def _relieve(self) -> None:
         """Give back what only serves as a cache."""

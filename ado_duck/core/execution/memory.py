@@ -45,7 +45,7 @@ def array_bytes(roots: Iterable[object]) -> int:
         if id(item) in seen:
             continue
         seen.add(id(item))
-        if isinstance(item, np.ndarray | pa.Array | pa.Table):
+        if isinstance(item, np.ndarray | pa.Array | pa.RecordBatch | pa.Table):
             total += item.nbytes
         elif isinstance(item, dict):
             waiting += item.values()

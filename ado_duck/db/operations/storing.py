@@ -9,6 +9,8 @@ from ado_duck.db.storage import claims, reading, removing, rewriting, writing
 from ado_duck.oracles.info import times
 from ado_duck.oracles.loaded import Loaded
 
+_TABLE_BYTES = 45  # for each edge, that an oracle's tables take beyond the arrays that they share with it
+
 
 def store(
     con: Connection,
@@ -26,6 +28,8 @@ def store(
     """
     name, database, replaced = oracle.info["name"], claim.database, claim.replaced
     job.report("writing tables", 0, 1)
+    job.reserve()
+    job.check(_TABLE_BYTES * sum(one.info["edges"] for one in (oracle, before) if one is not None))
     edits = None if before is None else rewriting.edits_between(con, database, before, oracle, job)
     if replaced is not None and edits is None:  # Checked here, an error spares the user's transaction.
         removing.check_room(con, database, oracle, replaced)

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ado_duck.core import sql
 from ado_duck.core.graphs.graph import check_rows, most_rows
 from ado_duck.core.sql import Connection
+from ado_duck.db.jobs import captured
 from ado_duck.errors import AdoError
 from ado_duck.inputs.sources.capture import Captured, cells, without_cells
 from ado_duck.inputs.sources.names import is_file_name, resolved_path, table_sql
@@ -77,6 +78,7 @@ class Collector:
             if query != self._query:  # What is left is from a query that failed.
                 self._query, self._batches = query, {}
             self._batches.setdefault(key, []).append(batch)
+            captured[id(batch)] = batch
         return queries
 
     def redeem(self, receipt: pa.StructScalar) -> Captured | str | None:

@@ -111,7 +111,7 @@ def _refreshes(bench: Bench, name: str, graph: Graph, pruned_build: float, build
         con.execute("CHECKPOINT")
         edges = np.random.default_rng(0).integers(len(graph.weights), size=7)
         for what, conditions, most in (
-            ("one edge", [f"rowid = {e}" for e in edges], 0.1),
+            ("one edge", [f"rowid = {e}" for e in edges], 0.035),
             ("all weights", ["true"] * 5, 0.25),
         ):
             times = []

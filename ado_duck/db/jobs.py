@@ -26,6 +26,7 @@ _BARE_PROCESS = 2**28  # about the bytes of Python with DuckDB and the kernels
 _NOT_WORTH_WATCHING = 2**24  # bytes, of an oracle or of some rows
 _FIRST_FORMAT_WITHIN_LIMIT = 4  # Earlier oracles opened whatever the limit was, and so they still do.
 _BUFFERS_SHARE = 0.7  # of the memory that DuckDB takes, as its allocator keeps more than it counts
+_OVERHEAD = 1.4  # the memory that oracles, rows and buffers take, over the bytes that can be counted in them
 _HIGH_WATER = 0.9  # the share of the limit from which memory is given back
 _SAFE_SHARE = 0.95  # of the limit, at which growth is stopped, and of the machine's memory
 _LOOK_SECONDS, _RELIEF_SECONDS = 0.01, 0.5  # the least time between two measurements, and two reliefs
@@ -118,7 +119,7 @@ class _ProcessGauge(Gauge):
         if not counts_all:
             self._release_if_large(limit)
             rows_bytes = memory.array_bytes(batch() for batch in captured.valuerefs())
-            ours = _BARE_PROCESS + self._copies_bytes + rows_bytes + buffers.size()
+            ours = _BARE_PROCESS + _OVERHEAD * (self._copies_bytes + rows_bytes + buffers.size())
             self._excused = max(memory.resident_bytes() - ours, 0)
         self._ceiling = _SAFE_SHARE * memory.machine_ceiling() - self._excused
         self.limit = min(limit, self._ceiling)

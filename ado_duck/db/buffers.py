@@ -12,7 +12,7 @@ from ado_duck.core.sql import Connection
 _WORKING_BYTES = 2**25  # that each of DuckDB's threads needs to work at all
 
 _setting = threading.RLock()
-_users_limits: dict[float, float] = {}  # for each limit that we have set, the one that it has replaced
+_confined: list["Buffers"] = []
 
 
 class Buffers:
@@ -21,18 +21,20 @@ class Buffers:
     def __init__(self, cursor: Connection, threads: int) -> None:
         """The cursor must serve nothing else."""
         self._cursor, self._least = cursor, threads * _WORKING_BYTES
-        self._lowered: float | None = None
+        self._lowered = self._replaced = math.inf  # the limit that it has set, and the one to put back
 
     @property
     def is_confined(self) -> bool:
         """Whether their limit is below the user's."""
-        return self._lowered is not None
+        return self in _confined
 
     def users_limit(self) -> float:
         """Return memory_limit as the user has set it, even while some job has lowered it."""
         with _setting:
             limit = sql.memory_limit(self._cursor)
-            return _users_limits.get(limit, limit)
+            for other in _confined[::-1]:
+                limit = other._replaced if other._lowered == limit else limit
+            return limit
 
     def size(self) -> float:
         """Return the bytes that they take."""
@@ -54,22 +56,26 @@ class Buffers:
         """Keep them within about so many bytes until `restore`, or within the least that DuckDB needs."""
         # DuckDB refuses if its settings are locked, or if a query is using the buffers.
         with _setting, contextlib.suppress(duckdb.Error):
-            size, users_limit = max(size, self._least), self.users_limit()
-            if size < sql.memory_limit(self._cursor):
+            size, current = max(size, self._least), sql.memory_limit(self._cursor)
+            if size < current:
                 self._cursor.execute(f"SET memory_limit = '{size:.0f}B'")
-                _users_limits.pop(self._lowered or 0, None)
+                if not self.is_confined:
+                    self._replaced = current
+                    _confined.append(self)
                 self._lowered = sql.memory_limit(self._cursor)
-                _users_limits[self._lowered] = users_limit
 
     def restore(self) -> None:
-        """Put the user's limit back, unless somebody has set another meanwhile."""
+        """Put the earlier limit back. If another job has lowered it further, that one will."""
         with _setting, contextlib.suppress(duckdb.Error):  # A failure may have closed the database.
-            lowered, self._lowered = self._lowered, None
-            if lowered is None:
+            if not self.is_confined:
                 return
-            users_limit = _users_limits.pop(lowered, None)
-            if users_limit is not None and sql.memory_limit(self._cursor) == lowered:
-                self._cursor.execute(f"SET memory_limit = '{_least_showing_as(users_limit)}'")
+            _confined.remove(self)
+            if sql.memory_limit(self._cursor) == self._lowered:
+                self._cursor.execute(f"SET memory_limit = '{_least_showing_as(self._replaced)}'")
+                return
+            for other in _confined:
+                if other._replaced == self._lowered:
+                    other._replaced = self._replaced
 
 
 def _least_showing_as(limit: float) -> str:

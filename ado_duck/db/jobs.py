@@ -17,14 +17,12 @@ from ado_duck.core.sql import Connection
 from ado_duck.db.buffers import Buffers
 from ado_duck.errors import NoRoom, size_in_words, too_large
 from ado_duck.oracles.info import Info, loaded_bytes
-from ado_duck.oracles.recipe import MEMORY_OVERRIDE, recorded_memory
+from ado_duck.oracles.recipe import BARE_PROCESS, FIRST_FORMAT_WITHIN_LIMIT, MEMORY_OVERRIDE, recorded_memory
 
 if TYPE_CHECKING:
     from ado_duck.oracles.loaded import Loaded
 
-_BARE_PROCESS = 2**28  # about the bytes of Python with DuckDB and the kernels
 _NOT_WORTH_WATCHING = 2**24  # bytes, of an oracle or of some rows
-_FIRST_FORMAT_WITHIN_LIMIT = 4  # Earlier oracles opened whatever the limit was, and so they still do.
 _BUFFERS_SHARE = 0.7  # of the memory that DuckDB takes, as its allocator keeps more than it counts
 _OVERHEAD = 1.4  # the memory that oracles, rows and buffers take, over the bytes that can be counted in them
 _HIGH_WATER = 0.9  # the share of the limit from which memory is given back
@@ -49,7 +47,7 @@ def job_for(
     with contextlib.closing(con.cursor()) as cursor:
         buffers, gauge = Buffers(cursor, threads), None
         limit = max_memory or buffers.users_limit()
-        if limit > _BARE_PROCESS:  # A smaller limit can only be meant for the oracle itself.
+        if _is_for_the_process(max_memory, limit):
             gauge = _ProcessGauge(buffers, limit, counts_all=is_strict and max_memory is not None)
             limit = gauge.limit
         try:
@@ -84,17 +82,24 @@ def job_on(con: Connection, info: Info, watch: Watch = unwatched, *, is_strict: 
 @contextlib.contextmanager
 def loading(con: Connection, info: Info, outer: Job | None = None) -> Iterator[Job | None]:
     """Yield the job for reading a stored oracle, which is `outer` if given, or None if its memory needs no watching."""
-    limit = recorded_memory(info) or sql.memory_limit(con)
-    if loaded_bytes(info) < _NOT_WORTH_WATCHING or limit <= _BARE_PROCESS:
+    if loaded_bytes(info) < _NOT_WORTH_WATCHING or not _is_for_the_process(
+        recorded_memory(info), sql.memory_limit(con)
+    ):
         yield None
     elif outer is not None:
         yield outer
-    elif info["format_version"] < _FIRST_FORMAT_WITHIN_LIMIT and MEMORY_OVERRIDE not in os.environ:
-        with job_for(con, math.inf) as job:
+        outer.gauge.after_transfer()
+    elif info["format_version"] < FIRST_FORMAT_WITHIN_LIMIT and MEMORY_OVERRIDE not in os.environ:
+        with job_for(con, math.inf) as job:  # It opens whatever the limit is, as it did in its own release.
             yield job
     else:
         with job_on(con, info, is_strict=False) as job:
             yield job
+
+
+def _is_for_the_process(max_memory: float | None, memory_limit: float) -> bool:
+    """Return whether a limit leaves a process room to work. A smaller one can only be meant for the oracle itself."""
+    return max_memory > BARE_PROCESS if max_memory else memory_limit > 2 * BARE_PROCESS
 
 
 def _explained(error: Exception, limit: float, gauge: "_ProcessGauge | None") -> Exception:
@@ -119,7 +124,7 @@ class _ProcessGauge(Gauge):
         if not counts_all:
             self._release_if_large(limit)
             rows_bytes = memory.array_bytes(batch() for batch in captured.valuerefs())
-            ours = _BARE_PROCESS + _OVERHEAD * (self._copies_bytes + rows_bytes + buffers.size())
+            ours = BARE_PROCESS + _OVERHEAD * (self._copies_bytes + rows_bytes + buffers.size())
             self._excused = max(memory.resident_bytes() - ours, 0)
         self._ceiling = _SAFE_SHARE * memory.machine_ceiling() - self._excused
         self.limit = min(limit, self._ceiling)
@@ -151,6 +156,10 @@ class _ProcessGauge(Gauge):
             memory.release_memory()
         if self._counted() + 2 * size + self._transferred > _HIGH_WATER * self.limit:
             self._confine_buffers()
+
+    def after_transfer(self) -> None:
+        self._transferred = 0.0
+        self._buffers.restore()
 
     def notes(self) -> list[str]:
         """Return the sentences that help to understand a refusal."""

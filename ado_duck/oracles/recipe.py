@@ -15,6 +15,8 @@ from ado_duck.options import OPTIONS, TABLE_OPTIONS, Options
 # This is among the recorded options while their names, and the input's, are those of another database.
 _IMPORTED = "imported"
 UNNAMED = True  # recorded for a table that had no name
+BARE_PROCESS = 2**28  # about the bytes of Python with DuckDB and the kernels
+FIRST_FORMAT_WITHIN_LIMIT = 4  # whose max_memory holds for the whole process, and for loading
 MEMORY_OVERRIDE = "ADO_DUCK_MAX_MEMORY"  # the environment variable that stands in for a recorded max_memory
 
 
@@ -37,11 +39,23 @@ def recorded_options(options: Options, qualified: Callable[[Any], str | None]) -
     return json.dumps({option: value for option, value in values.items() if value is not None})
 
 
+def current_options(info: Mapping[str, Any]) -> str | None:
+    """The column `options` as the current format means it.
+
+    An earlier max_memory covered only the oracle being built. It becomes one that leaves room for the whole process.
+    """
+    options: str | None = info["options"]
+    values = json.loads(options or "{}")
+    if info["format_version"] >= FIRST_FORMAT_WITHIN_LIMIT or values.get("max_memory", 0) <= BARE_PROCESS:
+        return options
+    return json.dumps(values | {"max_memory": 3 * values["max_memory"] + 2 * BARE_PROCESS})
+
+
 def recorded_memory(info: Mapping[str, Any]) -> float | None:
     """The max_memory for loading and refreshing an oracle, if there is one."""
     if override := os.environ.get(MEMORY_OVERRIDE):
         return byte_count(MEMORY_OVERRIDE, override)
-    recorded: float | None = json.loads(info["options"] or "{}").get("max_memory")
+    recorded: float | None = json.loads(current_options(info) or "{}").get("max_memory")
     return recorded
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ado_duck.core.arrays import Array, Shortcuts
+from ado_duck.core.arrays import Array, Shortcuts, inverse, offsets_of
 from ado_duck.core.execution.job import Job
 from ado_duck.core.graphs.graph import Graph
 from ado_duck.core.sorting import pair_keys
@@ -21,6 +21,8 @@ from ado_duck.shapes.common.network import Network
 from ado_duck.shapes.common.reader import Damaged
 from ado_duck.shapes.restricted import Restricted
 from ado_duck.shapes.shape import stored_class
+
+_REORDERED_AT_ONCE = 8192  # rows
 
 # Gives some columns of a table, with ids as int64 or text. It raises Damaged if they are not there.
 Fetch = Callable[[str, Sequence[str]], pa.Table]
@@ -69,6 +71,22 @@ def with_checksums(
     return tables | {"checksums": listed}
 
 
+def _reordered(rows: pa.Table, order: Array) -> pa.Table:
+    """The rows in this order. Arrow's own `take` would first join all chunks, and so hold three copies."""
+    chunks, parts = rows.to_batches(), []
+    starts = offsets_of(np.array([len(chunk) for chunk in chunks]))
+    for wanted in np.split(order, range(_REORDERED_AT_ONCE, len(order), _REORDERED_AT_ONCE)):
+        by_place = np.argsort(wanted, kind="stable")
+        places = np.split(wanted[by_place], np.searchsorted(wanted[by_place], starts[1:-1]))
+        gathered = [
+            chunk.take(some - start)
+            for chunk, start, some in zip(chunks, starts, places, strict=False)
+            if len(some)
+        ]
+        parts.append(pa.Table.from_batches(gathered).take(inverse(by_place)))
+    return pa.concat_tables(parts)
+
+
 def export_again(folder: object) -> str:
     """The advice for a damaged export."""
     return f"Copy or export it again in place of {folder}"
@@ -104,9 +122,9 @@ class StoredOracle:
         if len(keys) > 1:
             combined = pair_keys(combined, values_of(rows[keys[1]], np.int32))
         # Rows come back as they were written unless they were copied about, and sorting lists is slow.
-        return (
-            rows if (combined[1:] >= combined[:-1]).all() else rows.take(np.argsort(combined, kind="stable"))
-        )
+        if (combined[1:] >= combined[:-1]).all():
+            return rows
+        return _reordered(rows, np.argsort(combined, kind="stable"))
 
     def has(self, table: str, column: str = "number") -> bool:
         """Whether a table was written, with this column. It cannot tell in format 1."""

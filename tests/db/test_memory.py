@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -16,7 +17,9 @@ from ado_duck.core.execution import memory
 from ado_duck.db import jobs
 from ado_duck.db.buffers import Buffers
 from ado_duck.errors import NoRoom
+from ado_duck.oracles.recipe import current_options, recorded_memory
 from tests.support.databases import one
+from tests.support.graphs import streets
 
 MIB = 2**20
 PREAMBLE = """
@@ -103,12 +106,25 @@ def test_a_load_is_refused_before_it_exceeds_the_limit(grid):
 
 
 @on_linux
+def test_rows_that_a_refresh_has_moved_load_within_the_limit(grid, tmp_path):
+    path = shutil.copy(grid[0], tmp_path)
+    with duckdb.connect(path) as con:
+        con.execute("CREATE TEMP TABLE moved AS FROM ado_oracle.labels WHERE number % 1000 = 7")
+        con.execute(
+            "DELETE FROM ado_oracle.labels WHERE number % 1000 = 7; INSERT INTO ado_oracle.labels FROM moved"
+        )
+    result = in_a_process(path, "report(distance=distance())")
+    assert result["distance"] == grid[1]
+    assert result["peak"] <= 1000 * MIB
+
+
+@on_linux
 def test_the_programs_own_data_counts_against_max_memory_and_not_against_the_default():
     result = in_a_process(
         ":memory:",
         """
-        con.execute("CREATE TABLE edges AS FROM grid(40); SET memory_limit = '500MiB'")
-        own = np.ones(600 * 2**20, np.uint8)
+        con.execute("CREATE TABLE edges AS FROM grid(40); SET memory_limit = '600MiB'")
+        own = np.ones(650 * 2**20, np.uint8)
         by_default = attempt(lambda: ado_duck.build(con, "edges"))
         before = distance()
         error = attempt(lambda: ado_duck.build(con, "edges", max_memory="500MiB", overwrite=True))
@@ -165,6 +181,36 @@ def test_two_jobs_that_confine_the_buffers_leave_the_users_limit(order):
         for i in order:
             both[i].restore()
         assert one(con, "current_setting('memory_limit')") == "2.0 GiB"
+
+
+def test_jobs_on_two_databases_each_put_their_own_limit_back():
+    cons = [duckdb.connect(config={"memory_limit": limit}) for limit in ("3GiB", "5GiB")]
+    both = [Buffers(con.cursor(), 1) for con in cons]
+    for buffers in both:
+        buffers.confine(0)
+    for buffers in both:
+        buffers.restore()
+    assert [one(con, "current_setting('memory_limit')") for con in cons] == ["3.0 GiB", "5.0 GiB"]
+
+
+def test_an_earlier_formats_max_memory_is_widened_once():
+    info = {"format_version": 3, "options": '{"max_memory": 1073741824}'}
+    assert recorded_memory(info) == 3584 * MIB
+    assert recorded_memory({"format_version": 4, "options": current_options(info)}) == 3584 * MIB
+
+
+def test_a_refresh_that_lacks_room_makes_labels_compact_and_they_stay_so(con, monkeypatch):
+    graph = streets("integers", 10_000)
+    con.from_arrow(graph.table()).create("roads")
+    assert not ado_duck.build(con, "roads", directed=False, vertices=graph.vertices()).info["compact"]
+    for factor, limit in (2, "5MB"), (4, ""):
+        monkeypatch.setenv("ADO_DUCK_MAX_MEMORY", limit)
+        con.execute("UPDATE roads SET weight = 2 * weight")
+        assert not ado_duck.refresh(con)["rebuilt"]
+        oracle = ado_duck.load(con)
+        assert oracle.info["compact"]
+        assert one(con, "intact FROM ado_verify()")
+        np.testing.assert_array_equal(oracle.distance(0, np.arange(graph.n)), factor * graph.truth([0])[0])
 
 
 def test_the_machines_free_memory_is_a_limit_too(con, monkeypatch):

@@ -49,6 +49,9 @@ class Gauge:
     def before_transfer(self, size: float) -> None:
         """See to it that the database stays within the limit as it takes or gives rows of this many bytes."""
 
+    def after_transfer(self) -> None:
+        """Give the database its own limit back, before the job goes on to other work."""
+
 
 class Job:
     """The resources of one build: its threads, its memory limit and its progress bar.

@@ -20,7 +20,7 @@ from ado_duck.inputs.sources.access import check_access
 from ado_duck.options import Options
 from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES, schema_of
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.oracles.recipe import marked
+from ado_duck.oracles.recipe import current_options, marked
 from ado_duck.oracles.tables import StoredOracle
 
 
@@ -72,7 +72,7 @@ def import_(con: Connection, session: Session, folder: Path, name: str | None, o
             "name": options.name,
             "build_id": uuid.uuid4().hex,
             "format_version": FORMAT_VERSION,  # that of the tables and macros, not of the export
-            "options": marked(info["options"], imported=True),
+            "options": marked(current_options(info), imported=True),
         }
         return store(con, session, oracle, claim, job)
 

@@ -34,7 +34,7 @@ from ado_duck.oracles.info import (
 )
 from ado_duck.oracles.link_changes import link_changes
 from ado_duck.oracles.loaded import Loaded
-from ado_duck.oracles.recipe import Recipe, recorded_options
+from ado_duck.oracles.recipe import Recipe, current_options, recorded_options
 from ado_duck.oracles.reused_links import reused_or_new_links
 from ado_duck.snapping.segments import with_snapping_index
 
@@ -88,7 +88,7 @@ def updated(
     new.info |= {
         "weighted": old.info["weighted"],
         "credit": old.info["credit"],
-        "options": old.info["options"] or recorded_options(options, lambda _: None),
+        "options": current_options(old.info) or recorded_options(options, lambda _: None),
     }
     _warn_of_differences(old.info, new.info)
     return Update(new, changes, is_rebuilt)
@@ -131,6 +131,7 @@ def _with_links_of(graph: Graph, old: Loaded, changes: Changes, origin: Origin) 
     network = old.network._replace(graph=graph.renumbered(inverse(changes.numbers)))
     info = {column: old.info[column] for column in INFO_TYPES if column not in times(0)} | link_info(graph)
     info |= {"input": origin.input, "build_id": uuid.uuid4().hex, "format_version": FORMAT_VERSION}
+    info["options"] = current_options(old.info)
     return Loaded(info, old.ids, old.shape, network)
 
 

@@ -10,6 +10,7 @@ from ado_duck.db.jobs import job_for
 from ado_duck.db.operations.storing import replace
 from ado_duck.db.storage import catalog, claims, reading, removing, writing
 from ado_duck.oracles.info import FORMAT_VERSION, INFO_TYPES
+from ado_duck.oracles.recipe import current_options
 
 
 def upgrade(con: Connection, name: str | None, watch: Watch = unwatched) -> list[dict[str, Any]]:
@@ -30,7 +31,10 @@ def _store_again(con: Connection, database: str, name: str, job: Job) -> dict[st
     claim = claims.claim(con, name, overwrite=True)
     assert claim.replaced is not None
     oracle = reading.stored(con, database, name, info, is_whole=True, job=job).oracle()
-    oracle.info = {column: oracle.info[column] for column in INFO_TYPES} | {"format_version": FORMAT_VERSION}
+    oracle.info = {column: oracle.info[column] for column in INFO_TYPES} | {
+        "format_version": FORMAT_VERSION,
+        "options": current_options(info),
+    }
     removing.check_room(con, database, oracle, claim.replaced)
     replace(con, oracle, claim, job)
     writing.write_info(con, database, oracle.info)

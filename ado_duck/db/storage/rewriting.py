@@ -20,7 +20,7 @@ from ado_duck.oracles.tables import plain_tables, with_checksums
 # Deleted rows keep their room in the file, and replacing many is slower than writing a table.
 _MOST_REPLACED = 0.1
 _BLOCK_BYTES = 2**18  # DuckDB's default
-_SAME = ("shape", "id_type", "directed", "sources", "format_version", *LINK_INFO)
+_SAME = ("shape", "compact", "id_type", "directed", "sources", "format_version", *LINK_INFO)
 
 
 class Edit(NamedTuple):

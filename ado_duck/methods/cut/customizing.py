@@ -177,6 +177,8 @@ def customize(
     In a refresh, `before` has the old labels, whose order the tree keeps. It raises TooLarge if none would fit.
     """
     steps = _Customization(tree, graph, job, before)
+    if compact is None and before is not None and before.is_compact:
+        compact = True
     forms = steps.forms(compact)
     steps.check_room(forms[0])
     hierarchy, arcs = steps.arcs()

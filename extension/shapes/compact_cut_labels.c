@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SKIPPED, DISTANCES, EXITS, EXIT_DISTANCES, COLUMNS_A_SIDE = 3, STAGE = 4 };
+enum { SKIPPED, DISTANCES, EXITS, EXIT_DISTANCES };
+enum { COLUMNS_A_SIDE = 3, STAGE = 4 };
 
 typedef struct {
     double distance;

@@ -48,6 +48,7 @@ def test_a_page_prints_what_it_shows(page, tmp_path):
         assert next(tmp_path.rglob(picture)).read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.endurance
 def test_the_demo_does_the_job_of_the_tutorial(tmp_path):
     [printed] = printed_by([f"sh '{EXAMPLES / 'demo.sh'}'"], tmp_path, INSTALLED)
     results = re.sub(r"(?m)^#.*\n", "", printed)

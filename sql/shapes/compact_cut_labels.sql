@@ -98,6 +98,10 @@ LEFT JOIN (
     GROUP BY _ado_is_last
 ) _ado_goals ON _ado_goals._ado_is_last = _ado_ancestors._ado_is_last
 
+-- name: wanted
+-- DuckDB 1.5 refuses a semi join in a correlated subquery.
+(FROM ${schema}.labels JOIN _ado_wanted USING (number))
+
 -- name: label
 WITH _ado_wanted AS (SELECT _ado_v.number FROM ${vertex})
 SELECT {

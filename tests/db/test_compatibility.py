@@ -37,7 +37,14 @@ def test_every_format_opens_whole(version, tmp_path):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-@pytest.mark.parametrize("way", ["rename", "export as csv", "export as parquet", "copy"])
+@pytest.mark.parametrize(
+    "way",
+    [
+        "rename",
+        "copy",
+        *(pytest.param(f"export as {kind}", marks=pytest.mark.endurance) for kind in ("csv", "parquet")),
+    ],
+)
 def test_an_oracle_survives_a_move(version, way, tmp_path):
     old, new = old_database(version, tmp_path), tmp_path / "new.duckdb"
     if way == "rename":

@@ -68,6 +68,7 @@ def grid(tmp_path_factory):
 
 
 @on_linux
+@pytest.mark.endurance
 def test_copies_count_until_one_more_is_refused(grid):
     path, distance = grid
     result = in_a_process(
@@ -96,6 +97,7 @@ def test_copies_count_until_one_more_is_refused(grid):
 
 
 @on_linux
+@pytest.mark.endurance
 def test_a_load_is_refused_before_it_exceeds_the_limit(grid):
     path, distance = grid
     code = "report(error=attempt(distance))"
@@ -106,6 +108,7 @@ def test_a_load_is_refused_before_it_exceeds_the_limit(grid):
 
 
 @on_linux
+@pytest.mark.endurance
 def test_rows_that_a_refresh_has_moved_load_within_the_limit(grid, tmp_path):
     path = shutil.copy(grid[0], tmp_path)
     with duckdb.connect(path) as con:
@@ -138,6 +141,7 @@ def test_the_programs_own_data_counts_against_max_memory_and_not_against_the_def
 
 
 @on_linux
+@pytest.mark.endurance
 def test_duckdbs_buffers_make_way_and_its_setting_stays(tmp_path):
     path = tmp_path / "large.duckdb"
     with duckdb.connect(path) as con:

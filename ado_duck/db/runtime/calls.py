@@ -83,7 +83,7 @@ class Calls:
             f"{sql.identifier(call)} {_struct(columns)}[]" for call, columns in _ROW_TYPES.items()
         )
         state = f"STRUCT(task BIGINT, is_done BOOLEAN, error VARCHAR, rows STRUCT({rows}))"
-        recorded_input = "STRUCT(edges VARCHAR, max_memory VARCHAR, columns VARCHAR)"
+        recorded_input = _struct(dict.fromkeys(("edges", "max_memory", "columns"), "VARCHAR"))
         sql.create_function(con, f"_ado_listing_{token}", self._listing, "VARCHAR")
         sql.create_function(con, f"_ado_input_{token}", self._recorded_input, recorded_input)
         sql.create_function(con, f"_ado_wait_{token}", self._wait, state, side_effects=True)

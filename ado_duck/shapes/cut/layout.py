@@ -67,7 +67,7 @@ class _CutLayout(Layout):
             # The views show these labels as hub labels.
             return HUB_LABELS.label(blanks)
         # DuckDB would work a whole view out before it took one row of it.
-        one = blanks.render(self.section("some"), ends="_ado_wanted")
+        one = blanks.render(_compact("wanted"))
         ways = {
             "outward": self._bunches(blanks, PREFIXES[0], one),
             "inward": self._bunches(blanks, PREFIXES[blanks.info["directed"]], one),
